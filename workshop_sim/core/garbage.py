@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 # Importing the libraries makes a million lasting objects. At Python's own pace, looking for
 # garbage among them takes a fifth of a small run.
-OBJECTS_BETWEEN_COLLECTIONS = 50_000
+OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 @contextmanager

@@ -1,27 +1,47 @@
-"""numba's cache of compiled code, made so that a fault in it only costs a compilation."""
+"""numba's cache of compiled code, made quick to start, and so that a fault only costs time."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from numba.core.caching import FunctionCache
+import numba
+from numba.core.caching import FunctionCache, NullCache
 
 
-class ForgivingCache(FunctionCache):
+class ForgivingCache(NullCache):
+    """With no writable folder, each process compiles for itself."""
+
+    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
+        self._function, self._folder = function, folder
+
+    @cached_property
+    def _files(self) -> FunctionCache:
+        """On first use, since a run calls few of the kernels. numba holds its lock meanwhile."""
+        config: Any = numba.config
+        usual, config.CACHE_DIR = config.CACHE_DIR, str(self._folder)
+        try:
+            return FunctionCache(self._function)
+        finally:
+            config.CACHE_DIR = usual
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            # The public method first sets up the whole compiler, which takes a fifth of a small
+            # run. Compiled kernels need none of it, not even numba's runtime.
+            return self._files._load_overload(sig, target_context)
         except Exception:  # a damaged pickle can raise anything
             self._discard()
             return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(Exception):  # a full disk, or a damaged index that cannot be removed
-            super().save_overload(sig, data)
+            self._files.save_overload(sig, data)
 
     def _discard(self) -> None:
         """All of the kernel's files, since a new index would reuse their names."""
-        with suppress(OSError):
-            for path in Path(self.cache_path).iterdir():
-                if path.name.startswith(f"{self._impl.filename_base}."):
+        with suppress(OSError, RuntimeError):
+            for path in Path(self._files.cache_path).iterdir():
+                if path.name.startswith(f"{self._files._impl.filename_base}."):
                     path.unlink(missing_ok=True)

@@ -2,9 +2,7 @@
 
 import hashlib
 import inspect
-import os
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -12,8 +10,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numpy.typing import NDArray
-from platformdirs import user_cache_dir
 
+from workshop_sim.core.caches import cache_folder
 from workshop_sim.planners.computing.kernel_cache import ForgivingCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -45,12 +43,7 @@ def _compile(function: Function, **options: bool) -> Function:
     # Kernels allocate nothing, so they can drop reference counting, which would cost more than
     # their work: each array of a named tuple would be counted at each call.
     compiled: Any = numba.njit(nogil=True, _nrt=False, error_model="numpy", **options)(function)
-    root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_dir("workshop-sim")
-    config: Any = numba.config
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(Path(root, _fingerprint(function)))
-    with suppress(RuntimeError):  # no folder is writable: compile in each process
-        compiled._cache = ForgivingCache(function)
-    config.CACHE_DIR = usual
+    compiled._cache = ForgivingCache(function, cache_folder() / _fingerprint(function))
     return cast(Function, compiled)
 
 

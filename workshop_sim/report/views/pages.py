@@ -1,12 +1,16 @@
 """HTML: the reports, which are single files that work offline, and notebook cells."""
 
 import base64
+from contextlib import suppress
 from datetime import datetime
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, FileSystemBytecodeCache, PackageLoader, StrictUndefined
+from jinja2.bccache import Bucket
 
+from workshop_sim.core.caches import cache_folder
 from workshop_sim.core.words import number
 from workshop_sim.reading.time_words import date_words
 from workshop_sim.report.views.drawing import png_bytes
@@ -29,8 +33,24 @@ def cell(value: Any) -> str:
     return number(value) if isinstance(value, float) else str(value)
 
 
+class _CompiledTemplates(FileSystemBytecodeCache):
+    """A fault in it only costs a compilation."""
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        with suppress(Exception):  # a damaged pickle can raise anything
+            super().load_bytecode(bucket)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError):
+            Path(self.directory).mkdir(parents=True, exist_ok=True)
+            super().dump_bytecode(bucket)
+
+
 _pages = Environment(
-    loader=PackageLoader("workshop_sim.report.views"), autoescape=True, undefined=StrictUndefined
+    loader=PackageLoader("workshop_sim.report.views"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    bytecode_cache=_CompiledTemplates(str(cache_folder() / "pages")),
 )
 _pages.filters |= {"image": _image, "cell": cell}
 _pages.globals |= {"most_rows": MOST_ROWS}
