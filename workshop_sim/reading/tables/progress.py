@@ -1,6 +1,7 @@
 """Reads the tables of today's state: how far the work has come, and what is pinned."""
 
 from collections.abc import Iterator
+from functools import cache, partial
 from typing import Any
 
 from workshop_sim.core.errors import InputError, suggest
@@ -53,22 +54,17 @@ def _implied(table: Table, found: dict[int, _Entry]) -> list[tuple[int, _Entry]]
     for row, entry in found.items():
         lots.setdefault((entry["order"], entry.get("product")), {})[entry["operation"]] = row
     ordered = {str(e.get("id")): e.get("product") for _, e in entries(table.context.data, "orders")}
-    implied = []
+    predecessors, implied = cache(partial(_predecessors, table.context)), []
     for (order, part), rows in lots.items():
-        before = _predecessors(table.context, part or str(ordered[order]))
+        before = predecessors(part or str(ordered[order]))
+        done = {"order": order, "done": True} | ({"product": part} if part else {})
         for operation, row in rows.items():
-            entry, earlier = found[row], list(before.get(operation, []))
-            for name in earlier:
-                earlier += [each for each in before.get(name, []) if each not in earlier]
-            if any(name in rows for name in earlier):
-                if entry.get("pieces_done") == 0 and _is_behind(found, rows, earlier):
-                    entry.pop("remaining", None)  # which is all of its time
-            elif _waits(entry) and folded(table.rows[row].get("done", "")) not in words.NO:
-                lot = {"order": order} | ({"product": part} if part else {})
-                implied += [
-                    (row, lot | {"operation": name, "done": True})
-                    for name in before.get(operation, [])
-                ]
+            entry, is_denied = found[row], folded(table.rows[row].get("done", "")) in words.NO
+            earlier = [found[rows[name]] for name in _upstream(before, operation) if name in rows]
+            if entry.get("pieces_done") == 0 and any(map(_has_time_left, earlier)):
+                entry.pop("remaining", None)  # which is all of its time
+            if not earlier and _waits(entry) and not is_denied:
+                implied += [(row, done | {"operation": name}) for name in before.get(operation, [])]
     if implied:
         table.notes.append("Where a lot waits at an operation, those before it are done.")
     return list({str(entry): (row, entry) for row, entry in implied}.values())
@@ -82,14 +78,19 @@ def _predecessors(context: Context, product: str) -> dict[str, list[str]]:
     return found
 
 
+def _upstream(before: dict[str, list[str]], operation: str) -> list[str]:
+    found = list(before.get(operation, []))
+    for name in found:
+        found += [each for each in before.get(name, []) if each not in found]
+    return found
+
+
 def _waits(entry: _Entry) -> bool:
     return not (entry.get("done") or entry.get("pieces_done") or "remaining" in entry)
 
 
-def _is_behind(found: dict[int, _Entry], rows: dict[str, int], earlier: list[str]) -> bool:
-    """An earlier operation still has time left."""
-    listed_before = (found[rows[name]] for name in earlier if name in rows)
-    return any(each.get("remaining") and not each.get("done") for each in listed_before)
+def _has_time_left(entry: _Entry) -> bool:
+    return bool(entry.get("remaining")) and not entry.get("done")
 
 
 def read_pins(table: Table) -> int:
@@ -178,10 +179,7 @@ def _operations(table: Table) -> Iterator[tuple[int, _Entry, float]]:
     orders = {str(each.get("id")): each for _, each in entries(context.data, "orders")}
     names = {"order": Names(orders, context.reading.exact_names)}
     names |= {"product": context.names("products"), "machine": context.names("machines")}
-    for row, values in list(table.rows.items()):
-        order_cell = values.get("order", "")
-        if order_cell not in names["order"] and words.TOTAL.match(folded(order_cell)):
-            table.leave(row, "a total")
+    table.leave_totals("order", known=names["order"])
     for row, values in table.sound_rows():
         with_line = f"{values['order']}/{values.get('line')}"
         values["order"] = with_line if with_line in names["order"] else values["order"]

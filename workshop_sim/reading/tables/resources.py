@@ -14,7 +14,6 @@ from workshop_sim.reading.tables.cells import readings
 from workshop_sim.reading.tables.context import END, Context
 from workshop_sim.reading.tables.machine_cells import names_in
 from workshop_sim.reading.tables.table import Table, Values
-from workshop_sim.scenario.dates import folded
 
 MOST_BY_A_BARE_NUMBER = 50  # machines. A higher number under "Machines" may be a machine's name
 _HOURS_A_DAY = {7.5, 8, 16, 24}
@@ -38,7 +37,7 @@ def read_work_centres(*tables: Table) -> int:
         _settle_capacity(table)
         _settle_codes(table)
         _doubt_names_among_counts(table)
-        _leave_totals(table, "work_centre", "machine")
+        table.leave_totals("work_centre", "machine")
         read_pools_named(table, are_known=False)
         for row, values in table.sound_rows():
             machines = [names.spelling(name) for name in _machines_named(table, values)]
@@ -105,12 +104,6 @@ def _doubt_names_among_counts(table: Table) -> None:
                 f'{table.place(row, "machines")}: "{values["machines"]}" is read as a name, '
                 "though other rows count machines. If it is a count, write a bare number."
             )
-
-
-def _leave_totals(table: Table, *columns: str) -> None:
-    for row, values in list(table.rows.items()):
-        if any(words.ONLY_TOTAL.fullmatch(folded(values.get(key, ""))) for key in columns):
-            table.leave(row, "a total")
 
 
 def _machines_named(table: Table, values: Values) -> list[str]:
@@ -206,7 +199,7 @@ def _add_hours(earlier: dict[str, Any], hours: dict[str, Any], table: Table, row
 def read_operators(table: Table) -> int:
     """A row is a pool with its size, or one person of a pool."""
     context, names = table.context, Names(exact=table.context.reading.exact_names)
-    _leave_totals(table, "pool", "person")
+    table.leave_totals("pool", "person")
     sizes: Counter[str] = Counter()
     first: dict[str, tuple[int, dict[str, Any]]] = {}
     for row, values in table.sound_rows():

@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from workshop_sim.core.errors import warn
-from workshop_sim.reading.names import warn_of_respelled
+from workshop_sim.reading.names import Names, warn_of_respelled
 from workshop_sim.reading.tables import words
 from workshop_sim.reading.tables.cells import (
     SECONDS,
@@ -24,7 +24,7 @@ from workshop_sim.reading.tables.layouts import AS_WRITTEN, Layout
 from workshop_sim.reading.tables.moments import DAY_AND_MONTH, Moments, is_no_date, on_its_day
 from workshop_sim.reading.tables.rows import Rows
 from workshop_sim.reading.tables.sheets import Broken, Sheet, column_letters, is_blank
-from workshop_sim.scenario.dates import DateOrder, at_time, order_shown_by, parse_date
+from workshop_sim.scenario.dates import DateOrder, at_time, folded, order_shown_by, parse_date
 from workshop_sim.scenario.fields import SECONDS_IN
 from workshop_sim.scenario.model import Location
 
@@ -72,6 +72,21 @@ class Table:
         """Its cells need not be sound then."""
         self._rows.leave(row, reason, label)
         del self.rows[row]
+
+    def leave_totals(self, *columns: str, known: Names | None = None) -> None:
+        """Rows that one of these columns calls a total.
+
+        A name such as Total Cut may be real, so only a list of the known names can rule it out.
+        """
+
+        def is_total(name: str) -> object:
+            if known is None:
+                return words.ONLY_TOTAL.fullmatch(folded(name))
+            return name not in known and words.TOTAL.match(folded(name))
+
+        for row, values in list(self.rows.items()):
+            if any(is_total(values.get(key, "")) for key in columns):
+                self.leave(row, "a total")
 
     def leave_column(self, name: str, reason: str) -> None:
         self._columns.leave(name, reason)
