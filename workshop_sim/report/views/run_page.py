@@ -121,6 +121,7 @@ def _bottlenecks(result: Tables) -> list[dict[str, Any]]:
             "share": each.tardiness / found["tardiness"].max(),
             "orders": each.late_orders,
             "mostly": wording.PART_NAMES[each.mostly],
+            "kind": _KIND_OF[each.mostly],
         }
         for each in found.itertuples()
     ]

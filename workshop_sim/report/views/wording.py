@@ -23,7 +23,7 @@ PART_NAMES = {
 def headline(result: "Tables") -> str:
     summary, words = result.summary, result._words
     method = summary.get("algorithm") or summary["policy"]
-    if summary.get("window"):  # a rule has none
+    if summary.get("window"):  # a rule has none, and 0 means none
         method += f", W = {words.span(summary['window'])}"
     if summary["objective"] != "makespan":
         outcome = f"total tardiness {words.span(result.total_tardiness)}"
