@@ -11,18 +11,18 @@ pytestmark = pytest.mark.slow
 
 def visit(page, folder):
     """Gives the script errors, and the requests for anything but the file itself."""
-    troubles = []
-    page.on("pageerror", lambda error: troubles.append(error))
+    faults = []
+    page.on("pageerror", lambda error: faults.append(error))
     page.on(
         "request",
         lambda request: (
             request.url.endswith("report.html")
             or request.url.startswith("data:")
-            or troubles.append(request.url)
+            or faults.append(request.url)
         ),
     )
     page.goto((folder / "report.html").as_uri())
-    return troubles
+    return faults
 
 
 def point_at(page, row):
@@ -39,7 +39,7 @@ def picture(page):
 
 def test_the_report_hovers_zooms_and_steps_through_decisions(page, tmp_path):
     result = ws.simulate(SCENARIOS / "pump-works-troubles.yaml", effort=0.1)
-    troubles = visit(page, result.save(tmp_path))
+    faults = visit(page, result.save(tmp_path))
     first, whole = result.schedule.iloc[0], picture(page)
     assert f"{first['operation']} of order {first['order']}" in point_at(page, 0)
     assert date_words(first["start_date"]) in page.inner_text("#tip")
@@ -60,7 +60,7 @@ def test_the_report_hovers_zooms_and_steps_through_decisions(page, tmp_path):
         "tentative",
     }
     page.screenshot(path=tmp_path / "decision.png")
-    assert troubles == []
+    assert faults == []
 
 
 def pages_printed(page):
@@ -84,7 +84,7 @@ def test_the_report_opens_on_what_is_late_and_why(page, three_orders):
 
 
 def test_the_chart_finds_orders_filters_machines_and_colours_by_lateness(page, three_orders):
-    troubles, whole = visit(page, three_orders), picture(page)
+    faults, whole = visit(page, three_orders), picture(page)
     rows = "view.machines.map((machine) => data.machines[machine])"
     assert page.evaluate(rows) == ["M2", "M10", "Bench"]
     assert page.inner_text("#colours") == "on timeup to 2 h lateup to 6 h late"
@@ -99,7 +99,7 @@ def test_the_chart_finds_orders_filters_machines_and_colours_by_lateness(page, t
     assert page.evaluate(rows) == ["M2", "Bench"]
     assert "mill of order A" in point_at(page, page.evaluate("work.operation.indexOf('mill')"))
     page.select_option("#colour", "order")
-    assert (page.evaluate("new Set(view.colours).size"), troubles) == (3, [])
+    assert (page.evaluate("new Set(view.colours).size"), faults) == (3, [])
 
 
 def test_the_dispatch_lists_print_one_machine_a_page(page, three_orders):
@@ -116,27 +116,27 @@ def test_the_dispatch_lists_print_one_machine_a_page(page, three_orders):
 @needs_data
 def test_a_shop_of_225_orders_shares_no_colour_between_two_of_them(page, tmp_path):
     result = ws.simulate(DATA / "public/machine-shop-2012.json", policy="edd")
-    troubles = visit(page, result.save(tmp_path))
+    faults = visit(page, result.save(tmp_path))
     assert page.locator("#colour option").all_inner_texts() == ["lateness"]
     page.fill("#order", "Case 18")
-    assert (page.evaluate("orders.order[view.order]"), troubles) == ("Case 18", [])
+    assert (page.evaluate("orders.order[view.order]"), faults) == ("Case 18", [])
 
 
 def test_a_report_of_6500_operations_works(page, tmp_path):
     result = ws.simulate(ws.generate("stream"), policy="edd")
-    troubles = visit(page, result.save(tmp_path))
+    faults = visit(page, result.save(tmp_path))
     assert page.evaluate("view.bars.length") == len(result.schedule) > 6000
     page.fill("#step", str(len(result.decisions) // 2))
     assert 2000 < page.evaluate("view.bars.length") < 5000
     page.screenshot(path=tmp_path / "large.png", full_page=True)
-    assert troubles == []
+    assert faults == []
 
 
 def test_names_stay_text(page, tmp_path):
     name = "</script><i id=made>x</i>"
     order = {"id": name, "due": 0, "columns": {name: name}}
     data = shop(operation(name, **{name: 1}) | {"description": name}, orders=[order], name=name)
-    troubles = visit(page, ws.simulate(data, policy="edd").save(tmp_path / "run"))
+    faults = visit(page, ws.simulate(data, policy="edd").save(tmp_path / "run"))
     assert f"{name} of order {name}" in point_at(page, 0)
     page.click("#late button")
     assert page.inner_text("#caption").startswith(f"Order {name}")
@@ -145,4 +145,4 @@ def test_names_stay_text(page, tmp_path):
     ws.sweep(data, policy="edd", window=[1, 2], replications=2, jobs=1, out=tmp_path / "sweep")
     visit(page, tmp_path / "sweep")
     assert name in page.inner_text("h1") and "cannot be told apart" in page.inner_text("body")
-    assert (page.locator("#made").count(), troubles) == (0, [])
+    assert (page.locator("#made").count(), faults) == (0, [])
