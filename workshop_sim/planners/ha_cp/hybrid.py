@@ -74,6 +74,8 @@ class _Search:
         """The more time there is to cool down again, the hotter it starts."""
         tuning = self._tuning
         ample = budget.left / (tuning.ample_seconds * len(problem) ** 2)
+        if ample > tuning.most_ample:
+            budget = budget.part(tuning.most_ample / ample)
         hot, cold = tuning.hot * np.clip(ample ** (1 / 3), 0.8, 2.5), tuning.cold
         plan = anneal(problem, plan, budget.part(1 - tuning.polishing), hot, cold, self._prices)
         return anneal(problem, plan, budget, cold, cold / 5, self._prices)

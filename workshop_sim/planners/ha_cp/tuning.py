@@ -40,6 +40,7 @@ class Tuning:
     hot: float = 0.35  # spans: where annealing starts with ample time
     cold: float = 0.06  # spans: where it ends
     ample_seconds: float = 5e-6  # for each pair of operations
+    most_ample: float = 40  # times that; a few operations gain nothing from more
     polishing: float = 0.15  # the share of its time in which it cools the best plan further
     least_cp_sat: float = 0.03  # of the solver's time, so that CP-SAT's gain is still measured
     most_cp_sat: float = 0.6
