@@ -15,8 +15,10 @@ MOST_NAMED = 6  # settings in one sentence
 def names_of(rows: pd.DataFrame, varied: list[str]) -> dict[int, str]:
     """Of the varied keys, only those that tell these settings apart."""
     keys = [key for key in varied if rows[key].nunique() > 1]
+    has_window = rows.groupby("policy")["window"].any()  # a rule has none
     return {
-        setting: f"{row['policy']} at W = {number(row['window'])}"
+        setting: row["policy"]
+        + f" at W = {number(row['window'])}" * bool(has_window[row["policy"]])
         + "".join(f", {key} = {row[key]}" for key in keys)
         for setting, row in rows.iterrows()
     }
