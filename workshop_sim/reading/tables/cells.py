@@ -138,6 +138,12 @@ class Cells:
             "point for the first or --decimal comma for the second (reading.decimal in a scenario)."
         )
 
+    def count(self, cell: str, most: int) -> int:
+        number = self.number(cell)
+        if number % 1 or not 1 <= number <= most:
+            raise ValueError(f"must be a whole number from 1 to {most:,}, not {cell}.")
+        return int(number)
+
     def quantity(self, cell: Any) -> float:
         match = _WITH_UNIT.fullmatch(cell.strip()[:60]) if isinstance(cell, str) else None
         is_counted = match and words.plain(match[2]) in {*words.PIECES, "x"}

@@ -14,7 +14,7 @@ from workshop_sim.reading.tables import words
 from workshop_sim.reading.tables.cells import PerLot
 from workshop_sim.reading.tables.lookup import Lookup
 from workshop_sim.reading.tables.machine_cells import MachineCells
-from workshop_sim.reading.tables.resources import read_pools_named
+from workshop_sim.reading.tables.operators import read_pools_named
 from workshop_sim.reading.tables.table import Table, Values
 
 _NUMBERED = re.compile(r"(?:op|oper|operation|step|ag|avo|afo)?[ ._#-]*(\d{1,9}(?:\.\d+)?)", re.I)

@@ -31,17 +31,14 @@ from workshop_sim.reading.tables.layouts import (
     Layout,
 )
 from workshop_sim.reading.tables.matrices import Matrix, in_rows
+from workshop_sim.reading.tables.operators import read_operators
 from workshop_sim.reading.tables.parts_list import read_components
 from workshop_sim.reading.tables.progress import read_pins, read_progress
-from workshop_sim.reading.tables.resources import (
-    complete_machines,
-    read_operators,
-    read_work_centres,
-)
 from workshop_sim.reading.tables.routes import products_of
 from workshop_sim.reading.tables.sheets import Sheet, csv_sheet
 from workshop_sim.reading.tables.table import Table
 from workshop_sim.reading.tables.words import plain
+from workshop_sim.reading.tables.work_centres import complete_machines, read_work_centres
 from workshop_sim.reading.tables.workbooks import Workbook, is_workbook
 from workshop_sim.reading.tables.working_days import WorkingDays
 from workshop_sim.reading.text import decode, read_bytes

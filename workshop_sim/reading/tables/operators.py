@@ -1,0 +1,101 @@
+"""Reads the table of operators, and gives operations the pools that other tables name."""
+
+from collections import Counter
+from typing import Any
+
+from workshop_sim.core.errors import warn
+from workshop_sim.reading.names import Names, listing, warn_of_respelled
+from workshop_sim.reading.references import mapping
+from workshop_sim.reading.tables import words
+from workshop_sim.reading.tables.calendars import own_hours
+from workshop_sim.reading.tables.cells import readings
+from workshop_sim.reading.tables.context import END, Context
+from workshop_sim.reading.tables.machine_cells import names_in
+from workshop_sim.reading.tables.table import Table
+
+_NOBODY = words.NO_VALUE | words.NO | {"unattended", "unmanned", "auto", "automatic"}
+
+
+def read_operators(table: Table) -> int:
+    """A row is a pool with its size, or one person of a pool."""
+    context, names = table.context, Names(exact=table.context.reading.exact_names)
+    table.leave_totals("pool", "person")
+    sizes: Counter[str] = Counter()
+    first: dict[str, tuple[int, dict[str, Any]]] = {}
+    for row, values in table.sound_rows():
+        pool = names.spelling(values.get("pool") or values["person"])
+        with table.blaming(row, "size"):
+            if "size" in table.found or "person" not in values:
+                sizes[pool] += table.cells.count(values.get("size", ""), 10**6)
+            else:
+                sizes[pool] += 1
+        if "person" in values and "pool" in values and len(names_in(pool)) > 1:
+            table.fault(row, "pool", "names several pools, but a person can be in only one.")
+        hours = own_hours(table, row)
+        if (earlier := first.setdefault(pool, (row, hours)))[1] != hours:
+            table.fault(
+                row,
+                "shifts" if "shifts" in table.found else "from",
+                f"differs from {table.sheet.place(earlier[0])}, but all of {pool} must have the "
+                "same hours. Give the pool all its shifts, and the number of people in each.",
+            )
+        for name in names_in(values.get("machine", "")):
+            if context.pool_at.setdefault(name, pool) != pool:
+                cause = f"{name} has the pool {context.pool_at[name]} too. Name pools by operation."
+                table.fault(row, "machine", cause)
+    for pool, (row, hours) in first.items():
+        table.put(("operators", pool), sizes[pool] or 1, row)
+        if hours:
+            table.put(("calendars", END), {"operators": [pool]} | hours, row)
+    warn_of_respelled(table.sheet.name, "pool", names.respelled)
+    return len(first)
+
+
+def read_pools_named(table: Table, are_known: bool = True) -> None:
+    """Leaves a table's column `operator` with the names of pools alone."""
+    if "operator" not in table.found:
+        return
+    context = table.context
+    pools = list(map(str, mapping(context.data, "operators")))
+    names = Names(pools, context.reading.exact_names)
+    cells = {values["operator"] for values in table.rows.values() if "operator" in values}
+    if are_known and cells and not (pools or context.will_have_pools):
+        reason = "there are no pools. List them and their sizes in a sheet or a key `operators`."
+        return table.leave_column("operator", reason)
+    others = {cell for cell in cells if cell not in names and words.plain(cell) not in _NOBODY}
+    if len(pools) == 1 and others and all(cell.casefold() in words.YES for cell in others):
+        spelling = dict.fromkeys(others, pools[0])
+    elif others and all(readings(cell) or cell.casefold() in words.YES for cell in others):
+        return table.leave_column("operator", "it names no pool. Write each one's pool in it.")
+    else:
+        spelling = {cell: names.spelling(cell) for cell in others}
+    spelling |= {cell: names.spelling(cell) for cell in cells - others if cell in pools}
+    for values in table.rows.values():
+        if (cell := values.pop("operator", None)) and (cell in spelling or cell in names):
+            values["operator"] = spelling.get(cell) or names.spelling(cell)
+    return warn_of_respelled(table.sheet.name, "pool", names.respelled)
+
+
+def give_pools(context: Context, place: str) -> None:
+    machines = context.names("machines")
+    pools = Names(map(str, mapping(context.data, "operators")), context.reading.exact_names)
+    if not (mapping(context.data, "operators") or context.will_have_pools):
+        return warn(f"{place}: its operators are not read, since no sheet or key lists the pools.")
+    if unknown := [name for name in context.pool_at if name not in machines]:
+        warn(f"{place}: operators are given for {listing(unknown)}, which is no machine.")
+    pool_of = {
+        machine: pools.spelling(pool)
+        for name, pool in context.pool_at.items()
+        for machine in context.members(machines.spelling(name))
+    }
+    mixed = []
+    for product, position, operation in list(context.operations()):
+        places = (on for name in mapping(operation, "machines") for on in context.members(name))
+        needed = [*dict.fromkeys(pool_of.get(machine) for machine in places)]
+        if "operator" not in operation and (pool := next(filter(None, needed), None)):
+            context.put(("products", product, "operations", position, "operator"), pool)
+            mixed += [f"{operation.get('id')} of {product} ({pool})"] * (len(needed) > 1)
+    if mixed:
+        cause = "an operation has one pool, though its machines differ in theirs"
+        warn(f"{place}: {cause}: {listing(mixed)}. To choose, fill the operation's `operator`.")
+    return None
