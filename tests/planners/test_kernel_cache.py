@@ -2,7 +2,7 @@ import errno
 from pathlib import Path
 
 import pytest
-from numba.core.caching import IndexDataCacheFile
+from numba.core.caching import IndexDataCacheFile, _CacheLocator
 
 from workshop_sim.planners.computing.kernels import kernel
 
@@ -31,4 +31,12 @@ def test_a_full_disk_does_not_stop_a_kernel(monkeypatch):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(IndexDataCacheFile, "_open_for_write", refuse)
+    assert kernel(double)(4) == 8
+
+
+def test_a_kernel_runs_with_no_folder_to_keep_it(monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.EROFS, "Read-only file system")
+
+    monkeypatch.setattr(_CacheLocator, "ensure_cache_path", refuse)
     assert kernel(double)(4) == 8

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import shutil
 import warnings
 
@@ -125,3 +126,11 @@ def test_a_newer_format_asks_for_an_upgrade(tmp_path):
     (tmp_path / "summary.json").write_text(json.dumps({"kind": "result", "format": 99}))
     with pytest.raises(ws.InputError, match="Upgrade"):
         ws.Result.open(tmp_path)
+
+
+def test_a_bottlenecks_bar_has_the_colour_of_its_main_cause(tmp_path):
+    result = ws.simulate(SCENARIOS / "valve-works/monday.yaml", policy="edd")
+    page = (result.save(tmp_path) / "report.html").read_text("utf-8")
+    rows = page.partition('id="bottlenecks"')[2].partition("</table>")[0]
+    kinds = set(re.findall(r'class="kind-(\d)".*<td>([a-z ]+)</td></tr>', rows))
+    assert kinds == {("1", "queueing"), ("4", "closed hours")}

@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import subprocess
 
@@ -247,3 +248,9 @@ def test_a_sweep_resumes_after_ctrl_c_a_kill_and_a_dead_worker(planners, tmp_pat
         7,
     )  # the third run four times
     assert pd.read_csv(tmp_path / "out/runs.csv")["total_tardiness"].notna().tolist() == [True] * 4
+
+
+def test_a_verdict_names_no_window_for_a_rule():
+    found = ws.sweep(SHOP, policy=["rule-spt", "edd"], replications=1, jobs=1)
+    named = re.findall(r"(?:rule-spt|edd)(?: at W)?", found.conclusions[0])
+    assert sorted(named) == ["edd at W", "rule-spt"]
