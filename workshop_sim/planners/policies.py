@@ -77,7 +77,8 @@ POLICIES = {
         Policy("mdrp", event_driven.mdrp),
         Policy("tspc", time_selective.tspc),
         Policy("tspc-fast", time_selective.tspc_fast),
-        *(Policy(f"rule-{name}", Rule(priority)) for name, priority in TEXTBOOK.items()),
+        # An order of weight 0 goes last.
+        *(Policy(f"rule-{name}", Rule(priority, "numpy")) for name, priority in TEXTBOOK.items()),
     )
 }
 FLOW_SHOP_ALGORITHMS = ("mig", "ig", "neh", "mneh", "flow-exact", *RIVALS)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numba
 
-from workshop_sim.core.errors import ScenarioWarning
+from workshop_sim.core.errors import ScenarioWarning, suggest
 from workshop_sim.core.problem import Problem, Schedule
 from workshop_sim.planners.computing.budget import Budget
 from workshop_sim.planners.computing.compiling import unannounced
@@ -30,13 +30,14 @@ class Rule:
     """A dispatching rule: an idle machine starts the operation with the least `priority`."""
 
     priority: Priority
+    error_model: str = "python"  # with "numpy", dividing by 0 gives infinity
 
     @property
     def __name__(self) -> str:
         return getattr(self.priority, "__name__", "rule")
 
     def __call__(self, problem: Problem, standing: Schedule, budget: Budget) -> Schedule:
-        entry = _entry(self.priority)
+        entry = _entry(self)
         try:
             return dispatch(problem, entry.address)
         except UnrankedError as error:
@@ -55,17 +56,32 @@ def rule(priority: Priority) -> Rule:
 
 
 @lru_cache(maxsize=64)
-def _entry(priority: Priority) -> _Entry:
+def _entry(rule: Rule) -> _Entry:
     try:
-        return _compiled(priority)
+        return _compiled(rule.priority, rule.error_model)
     except Exception:  # numba refuses in many ways; Python then shows any real fault
-        message = f"numba cannot compile the rule {Rule(priority).__name__}, so it runs slowly."
+        _refuse_unknown_features(rule.priority)
+        message = f"numba cannot compile the rule {rule.__name__}, so it runs slowly."
         warnings.warn(message, ScenarioWarning, stacklevel=2)
-        return _interpreted(priority)
+        return _interpreted(rule.priority)
 
 
-def _compiled(priority: Priority) -> _Entry:
-    inner = numba.njit(error_model="numpy", inline="always")(getattr(priority, "py_func", priority))
+def _refuse_unknown_features(priority: Priority) -> None:
+    """A mistyped name also stops numba, and speed is then beside the point."""
+    try:
+        priority(Waiting(*[1.0] * len(Waiting._fields)))
+    except Exception as error:  # any other may be due to these made-up values
+        if isinstance(error, AttributeError) and isinstance(error.obj, Waiting):
+            error.args = (
+                f"an operation has no {error.name}. {suggest(error.name, Waiting._fields)}",
+            )
+            raise
+
+
+def _compiled(priority: Priority, error_model: str) -> _Entry:
+    inner = numba.njit(error_model=error_model, inline="always")(
+        getattr(priority, "py_func", priority)
+    )
 
     def guarded(waiting: Waiting) -> float:
         try:
@@ -74,7 +90,7 @@ def _compiled(priority: Priority) -> _Entry:
             return nan
 
     with unannounced():
-        function = numba.cfunc(numba.float64(numba.from_dtype(WAITING)), error_model="numpy")(
+        function = numba.cfunc(numba.float64(numba.from_dtype(WAITING)), error_model=error_model)(
             guarded
         )
     return _Entry(function.address, function)
