@@ -254,3 +254,19 @@ def test_a_verdict_names_no_window_for_a_rule():
     found = ws.sweep(SHOP, policy=["rule-spt", "edd"], replications=1, jobs=1)
     named = re.findall(r"(?:rule-spt|edd)(?: at W)?", found.conclusions[0])
     assert sorted(named) == ["edd at W", "rule-spt"]
+
+
+def test_a_mended_rule_is_tried_again_but_an_edit_to_one_that_ran_is_refused(tmp_path):
+    def swept(value):
+        (tmp_path / "mine.py").write_text(
+            f"import workshop_sim as ws\nmine = ws.rule(lambda op: {value})"
+        )
+        policy, vary = ["edd", f"{tmp_path / 'mine.py'}:mine"], {"arrivals.load": [0.8, 0.9]}
+        return ws.sweep(
+            SHOP, policy=policy, vary=vary, replications=1, jobs=1, out=tmp_path / "out"
+        )
+
+    assert (swept("op.slak").runs["error"] != "").tolist() == [False, True] * 2
+    assert swept("op.slack").runs["error"].tolist() == [""] * 4
+    with pytest.raises(ws.InputError, match="another version"):
+        swept("op.due")

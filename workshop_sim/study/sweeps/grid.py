@@ -73,7 +73,7 @@ class Grid:
 
     def description(self) -> dict[str, Any]:
         """All that decides the results of the runs."""
-        own_files = (name.rpartition(":")[0] for name in self.policies if ".py:" in name)
+        own_files = (name.rpartition(":")[0] for name in self.policies if is_in_a_file(name))
         return {
             "scenario": self.scenario.as_data(),
             "policies": list(self.policies),
@@ -84,6 +84,10 @@ class Grid:
                 hashlib.sha256(Path(each).read_bytes()).hexdigest() for each in own_files
             ],
         }
+
+
+def is_in_a_file(policy: str) -> bool:
+    return ".py:" in policy
 
 
 def controls_of(

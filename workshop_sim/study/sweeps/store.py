@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 
 from workshop_sim.core.errors import InputError, ScenarioWarning
 from workshop_sim.report.data import files
-from workshop_sim.study.sweeps.grid import CONSECUTIVE, Outcome
+from workshop_sim.study.sweeps.grid import CONSECUTIVE, Outcome, controls_of, is_in_a_file
 
 FORMAT = 2
 _LOCK = ".lock"
@@ -21,7 +21,7 @@ _WHAT_DIFFERS = {
     "windows": "other windows",
     "own_windows": "other windows",
     "varied": "other varied keys or values",
-    "planner_files": "another version of your planner's file",
+    "planner_files": "another version of the file of your rule or planner",
 }
 
 
@@ -92,7 +92,8 @@ def _require_same(folder: Path, design: dict[str, Any]) -> None:
         return
     stored = read_design(folder)
     for key, difference in _WHAT_DIFFERS.items():
-        if _comparable(key, stored) != _comparable(key, design):
+        differs = _comparable(key, stored) != _comparable(key, design)
+        if differs and (key != "planner_files" or _holds_runs_of_a_file(folder, stored)):
             raise InputError(f"{folder}: holds a sweep with {difference}. {cure}")
     held = stored["replications"]
     if stored["precision"]:  # then that was only a limit
@@ -106,6 +107,14 @@ def _require_same(folder: Path, design: dict[str, Any]) -> None:
     if stored["versions"] != design["versions"]:
         message = f"{folder}: was begun with other software versions, whose results may differ."
         warnings.warn(message, ScenarioWarning, stacklevel=2)
+
+
+def _holds_runs_of_a_file(folder: Path, design: dict[str, Any]) -> bool:
+    """If all its runs failed, a mended file mixes with nothing."""
+    controls = controls_of(design["policies"], design["windows"], design["own_windows"])
+    done = (key for key, each in read_outcomes(folder).items() if "error" not in each)
+    settings = (int(number) for key in done if (number := key.partition("-")[0]).isdecimal())
+    return any(is_in_a_file(controls[each % len(controls)][0]) for each in settings)
 
 
 def _comparable(key: str, design: dict[str, Any]) -> str:
