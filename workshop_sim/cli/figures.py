@@ -8,7 +8,7 @@ import typer
 
 import workshop_sim
 from workshop_sim.cli import options
-from workshop_sim.cli.printing import announce_compiling, say, tell
+from workshop_sim.cli.printing import SHORT_NAMES, announce_compiling, say, tell
 from workshop_sim.core.errors import InputError, suggest
 
 Folder = Annotated[Path, typer.Argument(help="The folder of a run, a solve or a sweep.")]
@@ -76,10 +76,12 @@ def table(
         raise InputError(f"{folder}: has no table {name}. {suggest(name, known)}")
     rows = getattr(found, name)
     wanted = list(rows.columns) if columns is None else options.names_of(columns)
+    rows = rows.rename(columns={long: to for long, to in SHORT_NAMES.items() if to in wanted})
     for column in wanted:
         if column not in rows:
             raise InputError(f"{name} has no column {column}. {suggest(column, rows.columns)}")
-    text = workshop_sim.format_table(rows[wanted], "latex" if is_latex else "markdown")
+    rows = rows[wanted].rename(columns={"mean": found._mean_heading} if is_sweep else {})
+    text = workshop_sim.format_table(rows, "latex" if is_latex else "markdown")
     if out is None:
         return say(text.rstrip())
     _write(out, text.encode(), force)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 MOST_ROWS, WIDTH = 60, 100
+SHORT_NAMES = {"difference_low": "from", "difference_high": "to"}
 
 
 def say(text: str, stream: TextIO | None = None) -> None:
@@ -106,7 +107,7 @@ def _say_wrapped(text: str, indent: str = "") -> None:
 def show_sweep(found: "Sweep", folder: Path, as_json: bool) -> None:
     if as_json:
         return say(found.summary.to_json(orient="records", indent=1))
-    table = found.comparison.rename(columns={"difference_low": "from", "difference_high": "to"})
+    table = found.comparison.rename(columns=SHORT_NAMES)
     say(table.to_string(index=False, na_rep="", float_format=number, max_rows=MOST_ROWS))
     say(
         "\n".join(

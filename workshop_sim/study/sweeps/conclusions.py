@@ -29,6 +29,10 @@ def listed(names: list[str]) -> str:
     return "; ".join(names[:MOST_NAMED]) + f" and {hidden} more" * (hidden > 0)
 
 
+def mean_of(figure: str) -> str:
+    return "mean " + figure.removeprefix("mean_").replace("_", " ")
+
+
 def verdicts(rows: pd.DataFrame, names: Mapping[int, str], unit: str) -> list[str]:
     """`rows` are those of the summary that compete."""
 
@@ -37,16 +41,16 @@ def verdicts(rows: pd.DataFrame, names: Mapping[int, str], unit: str) -> list[st
 
     if not (best := named(BEST)):
         return ["No run has finished."]
-    figure = rows["figure"].iloc[0].replace("_", " ")
+    figure = mean_of(rows["figure"].iloc[0])
     mean = number(rows["mean"][rows["verdict"] == BEST].iloc[0]) + unit
     if len(rows) == 1:
-        return [f"{best} has a mean {figure} of {mean}."]
+        return [f"{best} has a {figure} of {mean}."]
     doubts = []
     if tied := named(TIED):
         doubts.append(f"It cannot be told apart from {tied}.")
     if unknown := named(UNKNOWN):
         doubts.append(f"There are too few runs to compare it with {unknown}.")
-    lead = f"{best} has the best mean {figure}, {mean}."
+    lead = f"{best} has the best {figure}, {mean}."
     return [lead, *(doubts or ["Every other setting is worse."])]
 
 
@@ -55,7 +59,8 @@ def close_call(rows: pd.DataFrame, names: Mapping[int, str]) -> list[str]:
     if not len(more):
         return []
     needed = f"About {counted(int(more.min()), 'more replication')} would settle the call with"
-    others = f", and {int(more.max()):,} the closest call" * bool(more.max() > more.min())
+    closest = f", and {int(more.max()):,} the one with {names[more.idxmax()]}"
+    others = closest * bool(more.max() > more.min())
     return [f"{needed} {names[more.idxmin()]}{others}, if the differences stay as they are."]
 
 

@@ -196,6 +196,10 @@ class Sweep:
         is_weighted = not self._values("weighted_tardiness").equals(self._values("total_tardiness"))
         return "weighted_tardiness" if is_weighted else "total_tardiness"
 
+    @property
+    def _mean_heading(self) -> str:
+        return conclusions.mean_of(self._figure) + f" ({self._unit})" * (self._figure in TIMES)
+
     def _values(self, figure: str) -> pd.DataFrame:
         values = np.full((self._design["replications"], len(self._settings)), np.nan)
         for setting, replication, outcome in self._stored:
