@@ -38,7 +38,9 @@ def tell(text: str) -> None:
 def announce_compiling() -> None:
     from workshop_sim.planners.computing.compiling import on_first_compile
 
-    on_first_compile(lambda: tell("Compiling the search kernels, once. This takes up to a minute."))
+    on_first_compile(
+        lambda: tell("Compiling what this kind of run needs, once. It takes up to a minute.")
+    )
 
 
 def show_accounts(scenario: "Scenario", accounts: list["Account"]) -> None:

@@ -41,7 +41,9 @@ def warn(message: str) -> None:
 def suggest(name: object, known: Iterable[str]) -> str:
     """A sentence that points from a wrong name to the nearest right one."""
     names = {choice.casefold(): choice for choice in islice(known, 2000)}
-    if nearest := get_close_matches(str(name).casefold()[:100], names, n=1, cutoff=0.5):
+    wrong = str(name).casefold()[:100]
+    dotted = [each for each in names if each.endswith(f".{wrong}")]
+    if nearest := dotted or get_close_matches(wrong, names, n=1, cutoff=0.5):
         return f"Did you mean {names[nearest[0]]}?"
     if not names:
         return "There are none."

@@ -96,6 +96,8 @@ def named_policy(name: str) -> Policy:
 
 def policy_of(choice: PolicyChoice) -> Policy:
     """A name, `file.py:name`, `module:name`, a planner or a Policy. Never one from a data file."""
+    if isinstance(choice, str) and choice.endswith(".py"):
+        raise InputError(f"{choice}: name the rule or planner in it too, as {choice}:NAME.")
     if isinstance(choice, str) and ":" not in choice:
         return named_policy(choice)
     found = _imported(choice) if isinstance(choice, str) else choice

@@ -23,6 +23,8 @@ from workshop_sim.scenario.dates import DateOrder, Midnight
 from workshop_sim.scenario.fields import SECONDS_IN, shown
 from workshop_sim.scenario.model import Location, Scenario
 
+MOST_HOMES = 2  # of a misplaced key; more would be no help
+
 Locate = Callable[[Location], str]
 
 MOST_DOUBTS = 10
@@ -117,11 +119,22 @@ def _cause(details: ErrorDetails, model: Any) -> str:
         for key in details["loc"][:-1]:
             if key in model.model_fields:
                 model = _model_in(model.model_fields[key].annotation) or model
-        keys = [field.alias or name for name, field in model.model_fields.items()]
-        return f"unknown key. {suggest(details['loc'][-1], keys)}"
+        return f"unknown key. {_cure_of_key(str(details['loc'][-1]), model)}"
     if details["type"] in _CAUSES:
         return _CAUSES[details["type"]].format(input=shown(details["input"]), **context)
     return f"{details['msg'].replace('Input should', 'must')}, not {shown(details['input'])}."
+
+
+def _cure_of_key(key: str, model: Any) -> str:
+    inner = {name: _model_in(field.annotation) for name, field in model.model_fields.items()}
+    homes = [name for name, each in inner.items() if each and key in _keys_of(each)]
+    if 0 < len(homes) <= MOST_HOMES:
+        return f"It belongs under {' or '.join(homes)}, as {homes[0]}.{key}."
+    return suggest(key, _keys_of(model))
+
+
+def _keys_of(model: type[BaseModel]) -> list[str]:
+    return [field.alias or name for name, field in model.model_fields.items()]
 
 
 def _model_in(annotation: Any) -> type[BaseModel] | None:

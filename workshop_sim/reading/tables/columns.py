@@ -96,8 +96,9 @@ class Columns:
                 others.append(name)
         if others:
             warn(
-                f"{self._sheet.name}: not read, since no column of the {self._layout.name} table "
-                f"is called so: {listing(others, MOST_COLUMNS)}. To read one, or to silence this, "
+                f"{self._sheet.name}: these columns are not read, since no column of the "
+                f"{self._layout.name} table is called so: {listing(others, MOST_COLUMNS)}. "
+                "To read one, or to silence this, "
                 f'give --column "HEADER=MEANING" or "HEADER={IGNORE}".'
             )
 

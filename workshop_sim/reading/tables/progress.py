@@ -191,7 +191,8 @@ def _operations(table: Table) -> Iterator[tuple[int, _Entry, float]]:
         if (order := orders.get(entry.get("order", ""))) is None:
             is_early = len(table.faulty_rows) < MOST_SUGGESTIONS
             cure = suggest(values["order"], orders) if is_early else ""
-            table.fault(row, "order", f"unknown order {values['order']}. {cure}".strip())
+            cause = f"unknown order {values['order']}. If it is no longer open, remove this row."
+            table.fault(row, "order", f"{cause} {cure}".strip())
             continue
         product = entry.get("product", str(order.get("product")))
         if product == order.get("product"):

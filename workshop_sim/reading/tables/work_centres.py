@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from workshop_sim.core import limits
-from workshop_sim.core.errors import warn
+from workshop_sim.core.errors import suggest, warn
 from workshop_sim.reading.names import listing, warn_of_respelled
 from workshop_sim.reading.references import listed, mapping
 from workshop_sim.reading.tables import words
@@ -198,8 +198,9 @@ def complete_machines(context: Context, place: str) -> None:
         data["machines"] = [*dict.fromkeys(on for name in every for on in context.members(name))]
         busy = {on for name in used for on in context.members(name)}
         if not given and (others := used.keys() - {*described, *mapping(data, "work_centres")}):
-            cause = "so each is one machine that works the shop's hours"
-            warn(f"{place}: does not list {listing(sorted(others))}, {cause}.")
+            fate = "What it does not list is planned as one more machine, with the shop's hours."
+            cure = suggest(min(others), described)
+            warn(f"{place}: does not list {listing(sorted(others))}. {fate} {cure}")
         if used and (idle := [name for name in data["machines"] if name not in busy]):
             warn(f"{place}: no operation runs on {listing(idle)}.")
     if context.pool_at:
