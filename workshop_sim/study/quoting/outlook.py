@@ -43,7 +43,7 @@ class Outlook:
         past = [each for each in arrivals if each <= now]
         rate = (_rate_of(past) or _rate_of(arrivals)) if per_day is None else per_day / day
         if not rate:
-            cure = " The listed ones show no rate: give one with --new-orders." * (per_day is None)
+            cure = " To expect some, give --new-orders." * (per_day is None)
             return cls([], 0, now, f"No further orders are assumed.{cure}")
         # The orders that are listed for later are the first of those to expect.
         since = min(now + (len(arrivals) - len(past)) / rate, max(now, *arrivals))

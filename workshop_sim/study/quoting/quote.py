@@ -26,6 +26,10 @@ from workshop_sim.study.sweeps import pairs
 WORK = 12_000  # that the runs of a quote may take, in simulated operations
 FEWEST_RUNS, MOST_RUNS = 28, 200  # unless the user gives a number
 PAIRED_SHARE = 0.3  # of the runs, which are repeated without the order
+AT_A_COST = (
+    "That makes others late, so a later plan may let this order slip instead. To guard its date, "
+    "enter it with a higher weight."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,7 +186,10 @@ class _Quoting:
 
     def _delays(self, effects: pd.DataFrame) -> list[str]:
         if losers := pairs.losers(effects, self._words):
-            return ["It would delay:", *losers]
+            is_costly = (
+                (effects["delay_low"] > 0) & (effects["on_time_after"] < 1)
+            ) | pairs.made_late(effects)
+            return ["It would delay:", *losers, *[AT_A_COST] * bool(is_costly.any())]
         return ["No listed order is clearly delayed."] * bool(len(effects))
 
     def _assumptions(self, runs: int) -> list[str]:

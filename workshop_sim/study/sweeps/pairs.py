@@ -36,8 +36,11 @@ def effects_on(
 
 
 def losers(effects: pd.DataFrame, words: TimeWords) -> list[str]:
-    loss = effects["on_time_before"] - effects["on_time_after"]
-    return _lines(effects[(effects["delay_low"] > 0) | (loss >= NOTICEABLE)], words)
+    return _lines(effects[(effects["delay_low"] > 0) | made_late(effects)], words)
+
+
+def made_late(effects: pd.DataFrame) -> pd.Series:
+    return effects["on_time_before"] - effects["on_time_after"] >= NOTICEABLE
 
 
 def gainers(effects: pd.DataFrame, words: TimeWords) -> list[str]:

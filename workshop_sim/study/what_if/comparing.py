@@ -97,7 +97,7 @@ def what_if(
     words = TimeWords.of(shop)
     lines = [f"With {changes}:", *_figure_lines(summary, words), *_order_lines(orders, words)]
     method = f"From {counted(replications, 'pair')} of runs under {policy_of(policy).name}."
-    ranges = " Ranges are 95% intervals." * (replications > 1)
+    ranges = " Any ranges in brackets are 95% intervals." * (replications > 1)
     return WhatIf(summary, orders, [*lines, method + ranges])
 
 
