@@ -113,10 +113,13 @@ class Previous:
             was = self.places[names]
             place = Place(instance.scenario.machines[machine], done.start.item(operation))
             if place != was:
-                detail = f"To {self._where(place)}, from {self._where(was)}."
-                texts = "moved", *names, detail, was.machine, place.machine
+                texts = "moved", *names, self._move(was, place), was.machine, place.machine
                 times = {"previous_start": to_units(was.start), "start": to_units(place.start)}
                 yield dict(zip(_TEXTS, texts, strict=True)) | times
 
-    def _where(self, place: Place) -> str:
-        return f"{place.machine} at {self._words.moment(to_units(place.start))}"
+    def _move(self, was: Place, place: Place) -> str:
+        shift = to_units(place.start - was.start)
+        when = f"{self._words.span(abs(shift))} {'later' if shift > 0 else 'earlier'}"
+        instead = f" instead of {was.machine}" * (place.machine != was.machine)
+        start = self._words.moment(to_units(place.start))
+        return f"{when if shift else 'At the same time'}: {start}, on {place.machine}{instead}."
