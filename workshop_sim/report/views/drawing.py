@@ -20,6 +20,7 @@ from workshop_sim.report.views.colours import ON_TIME as ON_TIME
 from workshop_sim.report.views.fonts import cover_names, usual_families
 
 LONGEST_LABEL = 28
+MARKS_ON_A_WIDE_AXIS = 8
 
 
 class Chart(Figure):
@@ -89,4 +90,6 @@ def label_time(axes: Axes, result: Tables, since: float, until: float, most: int
     axes.set_xlabel(f"time ({result.scenario.time_unit})")
     if marks := date_marks(result._clock, since, until, most):
         axes.set_xticks(list(marks), list(marks.values()))
-        axes.set_xlabel(f"working time from {result._words.moment(since)}")
+        joined = ": a day's end is also the next one's start" * (most >= MARKS_ON_A_WIDE_AXIS)
+        is_cut = result._words.day_name != "day"
+        axes.set_xlabel(f"working time from {result._words.moment(since)}{joined * is_cut}")

@@ -213,7 +213,7 @@ def _draw_bars(axes: Axes, bars: pd.DataFrame, inches_per_unit: float, row_inche
     ):
         letters = (bar["end"] - bar["start"]) * inches_per_unit * 112 / size
         names = [shortened(bar[key]) for key in keys]
-        text = "\n".join(name for name in names if len(name) < letters)
+        text = "\n".join(name for name in names if max(len(name), len(names[0])) < letters)
         if text and bar["half"] == HALF_BAR:
             middle, colour = (bar["start"] + bar["end"]) / 2, "white" if dark else INK
             axes.text(

@@ -13,10 +13,10 @@ _DUE = {"marker": "D", "markerfacecolor": "white"}
 
 
 def draw_orders(axes: Axes, orders: pd.DataFrame, since: float, until: float, most: int) -> None:
-    """Of more orders than `most`, it draws the most tardy, so that each row keeps its name."""
+    """Of more orders than `most`, it draws the least punctual, so that each row keeps its name."""
     axes.set_ylabel("orders")
     if len(orders) > most:
-        axes.set_ylabel(f"the {most} most tardy of {len(orders):,} orders")
+        axes.set_ylabel(f"the {most} least punctual of {len(orders):,} orders")
         lateness = (orders["completion"] - orders["due"]).fillna(-np.inf)
         latest = np.lexsort((-orders["completion"].fillna(0), -lateness))[:most]
         orders = orders.iloc[np.sort(latest)]
@@ -33,7 +33,7 @@ def draw_orders(axes: Axes, orders: pd.DataFrame, since: float, until: float, mo
     marks: list[tuple[str, Any, dict[str, Any]]] = [
         ("arrival", arrival.clip(min=since), {"marker": ">", "color": INK}),
         ("due", np.where(due <= until, due.clip(min=since), np.nan), _DUE | {"color": INK}),
-        ("due later", np.where(due > until, until, np.nan), _DUE | {"color": GREY}),
+        ("due beyond the chart", np.where(due > until, until, np.nan), _DUE | {"color": GREY}),
         ("cancelled", cancelled, {"marker": "X", "color": LATE}),
     ]
     for label, times, look in marks:

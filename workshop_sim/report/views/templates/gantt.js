@@ -52,7 +52,7 @@ function isDark(colour) {
 }
 
 function drawBars(bars) {
-  pen.textAlign = "center";
+  const labels = [];
   for (const bar of bars) {
     const x = Math.max(xOf(bar.start), LEFT), full = Math.min(xOf(bar.end), LEFT + plotWidth) - x;
     const height = (view.rowHeight * 0.8) / (bar.levels ?? 1), y = yOf(bar.machine) - view.rowHeight * 0.4 + height * (bar.level ?? 0);
@@ -69,9 +69,21 @@ function drawBars(bars) {
     }
     if (full > 20 && !faded && (height > 10 || !bar.levels)) {
       const names = [`${orders.order[bar.order]} ${work.operation[bar.id] ?? ""}`, orders.order[bar.order]];
-      pen.fillStyle = bar.state !== "tentative" && isDark(colour) ? "#fff" : INK;
-      pen.fillText(names.find((name) => pen.measureText(name).width < full - 4) ?? "", x + full / 2, y + height / 2);
+      const text = names.find((name) => pen.measureText(name).width < full - 4) ?? "";
+      const isOnDark = bar.state !== "tentative" && isDark(colour);
+      labels.push({ text, x: x + full / 2, y: y + height / 2, ink: isOnDark ? "#fff" : INK, edge: isOnDark && colour });
     }
+  }
+  return labels;
+}
+
+// Over the closed hours, where a white name needs an edge in its bar's colour.
+function drawLabels(labels) {
+  Object.assign(pen, { textAlign: "center", lineWidth: 3, lineJoin: "round" });
+  for (const { text, x, y, ink, edge } of labels) {
+    Object.assign(pen, { fillStyle: ink, strokeStyle: edge || INK });
+    if (edge) pen.strokeText(text, x, y);
+    pen.fillText(text, x, y);
   }
 }
 
@@ -127,7 +139,8 @@ function drawDowntime() {
 function drawOrderMarks(height) {
   pen.textAlign = "center";
   const shown = view.found ? [...view.found] : [...orders.order.keys()];
-  for (const order of shown.length > FEW_ORDERS ? [] : shown) {
+  const tardiestLast = (one, other) => orders.tardiness[one] - orders.tardiness[other]; // so on top
+  for (const order of shown.length > FEW_ORDERS ? [] : shown.sort(tardiestLast)) {
     if (orders.arrival[order] > nowInView()) continue;
     for (const [time, mark, y] of [[orders.arrival[order], "▶", 22], [orders.due[order], "◆", 33]]) {
       if (time === null || !inView(time, time)) continue;
@@ -161,8 +174,9 @@ function draw() {
   const now = nowInView(), bars = view.bars.filter((bar) => inView(bar.start, bar.end) && view.rowOf.has(bar.machine));
   pen.fillStyle = "#fff3bf";
   pen.fillRect(xOf(now), TOP, xOf(now + data.window) - xOf(now), height);
-  drawBars(bars);
+  const labels = drawBars(bars);
   drawMarks();
+  drawLabels(labels);
   drawDowntime();
   drawRoute();
   drawLinks(bars);
