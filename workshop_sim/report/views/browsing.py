@@ -16,7 +16,7 @@ from workshop_sim.scenario.fields import SECONDS_IN
 MOST_PLAN_ROWS = 300_000  # later decisions cannot be stepped through
 _OF_WORK = ("order", "operation", "machine", "start", "end", "no_wait")
 _OF_REAL_WORK = ("family", "changeover", "operator", "fixed")
-_OF_ORDERS = ("order", "product", "arrival", "due", "cancelled_at", "why_late")
+_OF_ORDERS = ("order", "product", "arrival", "due", "tardiness", "cancelled_at", "why_late")
 _OF_DECISIONS = (
     *("time", "cause", "committed", "moved", "solver", "cost_before", "cost_after", "disturbed"),
 )
