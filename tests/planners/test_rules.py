@@ -148,26 +148,14 @@ def test_a_users_rule_is_the_same_compiled_or_not():
         assert placed(ws.simulate(scenario, policy=slow)) == expected
 
 
-@pytest.mark.filterwarnings("ignore:numba cannot")
 @pytest.mark.parametrize(
     ("priority", "why"),
     [
-        (lambda op: op.tme, r"no attribute 'tme'.*test_rules.py:\d+"),
+        (lambda op: op.tme, r"no tme. Did you mean time.*test_rules.py:\d+"),
+        (lambda op: op.time / op.next_queue, r"ZeroDivisionError.*test_rules.py:\d+"),
         (lambda op: math.nan, "must give a number, but gave nan"),
     ],
 )
 def test_a_faulty_rule_is_told_with_its_cause(priority, why):
-    with pytest.raises(ws.PlannerError, match=why):
-        ws.simulate(shop(operation("x", M=1), orders=[{}, {}]), policy=ws.rule(priority))
-
-
-@pytest.mark.parametrize(
-    ("priority", "why"),
-    [
-        (lambda op: op.time / op.next_queue, "ZeroDivisionError.*test_rules.py"),
-        (lambda op: op.slak, "no slak. Did you mean slack.*test_rules.py"),
-    ],
-)
-def test_a_slip_in_a_rule_is_named_with_its_line_and_no_warning(priority, why):
     with pytest.raises(ws.PlannerError, match=why):
         ws.simulate(shop(operation("x", M=1), orders=[{}, {}]), policy=ws.rule(priority))

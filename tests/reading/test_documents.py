@@ -51,6 +51,11 @@ def file(tmp_path):
             "product: shat",
             "shop.yaml:8: order A, product: unknown product shat. Did you mean shaft?",
         ),
+        (
+            "orders:",
+            "holidays: [2027-03-03]\norders:",
+            "holidays: unknown key. It belongs under calendar",
+        ),
         ("due: 10", "deu: 10", "shop.yaml:8: order A, deu: unknown key. Did you mean due?"),
         (
             "id: grind",

@@ -277,3 +277,16 @@ def test_a_total_is_no_work_centre(book):
     with pytest.warns(ws.ScenarioWarning, match="a total: row 4"):
         scenario = ws.load(book(**{"Work Centers": "Code|Qty / TURN|1 / PAINT|1 / Total|2"}))
     assert scenario.machines == ["TURN", "PAINT"]
+
+
+def test_a_mistyped_work_centre_gets_a_suggestion(book):
+    centres = "Work Center|Machines / TURN|1 / PAINT|1"
+    with pytest.warns(ws.ScenarioWarning, match="does not list PANT.*Did you mean PAINT"):
+        ws.load(
+            book(
+                Routings=ROUTINGS.replace("Q|20|PAINT", "Q|20|PANT")
+                .replace("|red", "|")
+                .replace("|blue", "|"),
+                Machines=centres,
+            )
+        )

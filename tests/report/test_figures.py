@@ -75,6 +75,7 @@ def test_a_gantt_chart_of_many_orders_names_each_row_and_colours_by_lateness():
         (["plot", RESULT, "--chart", "wip"], "a.pdf", b"/CIDFontType2"),
         (["plot", SWEEP, "--against", "arrivals.load,window"], "a.svg", b"<svg"),
         (["table", SWEEP, "--columns", "runs,verdict"], "a.tex", rb"5 & worse \\"),
+        (["table", SWEEP, "--columns", "mean,from,to"], "a.md", b"tardiness (h) | from | to |"),
     ],
 )
 def test_a_command_writes_the_kind_of_file_that_is_named(tmp_path, arguments, file, mark):

@@ -36,6 +36,12 @@ def test_a_quote_allows_for_the_priority_that_its_own_date_gives():
     assert "No further orders are assumed" in repr(found)
 
 
+def test_only_a_date_that_makes_others_late_advises_a_higher_weight():
+    said = [repr(ws.quote(TWO_ORDERS, "P", lot, due=12, **QUICK)) for lot in (1, 2)]
+    assert ["B: " in each for each in said] == [True, True]
+    assert ["higher weight" in each for each in said] == [False, True]
+
+
 def test_a_date_that_the_customer_wants_gets_its_chance():
     kept, missed = (ws.quote(TWO_ORDERS, "P", 2, due=due, **QUICK) for due in (16, 15))
     assert (kept.confidence, missed.confidence) == (1, 0)
