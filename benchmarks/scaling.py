@@ -108,7 +108,8 @@ def workers(replications: int = 30) -> None:
 
 def _measure_run(size: str, orders: int | None, policy: str, effort: float) -> dict[str, Any]:
     scenario = ws.generate(size, orders=orders)
-    ws.simulate(ws.generate(size, orders=3), policy=policy, effort=effort)  # loads the kernels
+    few = ws.generate(size, orders=3) if orders else scenario
+    ws.simulate(few, policy=policy, effort=0.02)  # loads the kernels
     result = ws.simulate(scenario, policy=policy, effort=effort)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
         2**20 if sys.platform == "darwin" else 2**10
