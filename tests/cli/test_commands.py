@@ -46,6 +46,13 @@ def test_run_writes_the_contracts_files_and_check_reads_them(call, tmp_path):
     assert call("check", TWO_PRODUCTS, "short.csv")[0] == 1
 
 
+def test_check_confirms_the_shops_hours_and_holidays(call):
+    shop, days = SCENARIOS / "valve-works/monday.yaml", "calendar.holidays=[2027-04-03, 2027-03-04]"
+    assert "Shifts: 06:00-22:00. Weekend: sat, sun. Holidays: none." in call("check", shop)[1]
+    assert "Holidays: Thu 4 Mar 2027, Sat 3 Apr 2027." in call("check", shop, "--set", days)[1]
+    assert "Shifts" not in call("check", TWO_PRODUCTS)[1]
+
+
 @pytest.mark.parametrize("name", ["shop.yaml", "shop.xlsx"])
 def test_what_init_writes_is_a_scenario_and_is_not_overwritten(call, name):
     assert call("init", name)[0] == 0

@@ -203,6 +203,8 @@ def check(
     if schedule is None:
         named_policy(scenario.controller.policy)
         warn_of_long_waits(instance := realise(scenario), fixed_work_of(instance))
+        if scenario.calendar:
+            printing.show_calendar(scenario.calendar)
         return printing.show_sizes(instance)
     found = inspect(scenario, schedule / "schedule.csv" if schedule.is_dir() else schedule, seed)
     printing.show_inspection(found, schedule, scenario.time_unit)

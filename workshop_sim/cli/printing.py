@@ -15,12 +15,13 @@ if TYPE_CHECKING:
     from workshop_sim.instance.instance import Instance
     from workshop_sim.reading.tables.sections import Account
     from workshop_sim.report.result import Result
+    from workshop_sim.scenario.calendar import Calendar
     from workshop_sim.scenario.model import Scenario
     from workshop_sim.study.checking import Inspection
     from workshop_sim.study.sweeps.outcome import Sweep
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
-MOST_ROWS, WIDTH = 60, 100
+MOST_ROWS, MOST_DAYS, WIDTH = 60, 20, 100
 SHORT_NAMES = {"difference_low": "from", "difference_high": "to"}
 
 
@@ -62,6 +63,16 @@ def show_accounts_briefly(accounts: list["Account"], stream: TextIO) -> None:
 
 def _counts(account: "Account") -> str:
     return " with ".join(counted(count, thing) for thing, count in account.counts.items())
+
+
+def show_calendar(calendar: "Calendar") -> None:
+    """A holiday's weekday shows whether its day and month were read the right way round."""
+    from workshop_sim.reading.names import listing
+
+    holidays = [f"{day:%a} {day.day} {day:%b %Y}" for day in sorted(calendar.holidays)]
+    parts = {"Shifts": calendar.shifts, "Weekend": calendar.weekend, "Holidays": holidays}
+    texts = (f"{name}: {listing(each, MOST_DAYS) or 'none'}." for name, each in parts.items())
+    _say_wrapped(" ".join(texts))
 
 
 def show_sizes(instance: "Instance") -> None:
