@@ -4,6 +4,7 @@ import json
 import re
 import sys
 import textwrap
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
@@ -70,7 +71,11 @@ def show_calendar(calendar: "Calendar") -> None:
     from workshop_sim.reading.names import listing
 
     holidays = [f"{day:%a} {day.day} {day:%b %Y}" for day in sorted(calendar.holidays)]
-    parts = {"Shifts": calendar.shifts, "Weekend": calendar.weekend, "Holidays": holidays}
+    parts: dict[str, Sequence[str]] = {
+        "Shifts": calendar.shifts,
+        "Weekend": calendar.weekend,
+        "Holidays": holidays,
+    }
     texts = (f"{name}: {listing(each, MOST_DAYS) or 'none'}." for name, each in parts.items())
     _say_wrapped(" ".join(texts))
 
