@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 from workshop_sim.core.errors import MAX_FAULTS_SHOWN
-from workshop_sim.core.words import counted, number
+from workshop_sim.core.words import counted, day_words, number
 from workshop_sim.report.views.wording import MOST_NAMED, headline, lines, verdict
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ def show_calendar(calendar: "Calendar") -> None:
     """A holiday's weekday shows whether its day and month were read the right way round."""
     from workshop_sim.reading.names import listing
 
-    holidays = [f"{day:%a} {day.day} {day:%b %Y}" for day in sorted(calendar.holidays)]
+    holidays = [day_words(day) for day in sorted(calendar.holidays)]
     parts: dict[str, Sequence[str]] = {
         "Shifts": calendar.shifts,
         "Weekend": calendar.weekend,

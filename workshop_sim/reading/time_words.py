@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Self
 
 from workshop_sim.core.ticks import to_ticks, to_units
-from workshop_sim.core.words import number
+from workshop_sim.core.words import day_words, number
 from workshop_sim.reading.clock import Clock, clock_of
 from workshop_sim.scenario.fields import SECONDS_IN
 from workshop_sim.scenario.model import Scenario
@@ -69,4 +69,4 @@ class TimeWords:
 
 def date_words(date: datetime) -> str:
     date += timedelta(seconds=30)  # to the nearest minute
-    return f"{date:%a} {date.day} {date:%b %Y %H:%M}"
+    return f"{day_words(date)} {date:%H:%M}"

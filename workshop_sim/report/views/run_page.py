@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from workshop_sim.core.words import number
+from workshop_sim.core.words import day_words, number
 from workshop_sim.report.data import over_time
 from workshop_sim.report.data.dispatch import printed_columns
 from workshop_sim.report.data.own_columns import own_columns
@@ -154,7 +154,7 @@ def _dispatch_lists(result: Tables) -> dict[str, Listing]:
 
 
 def _day(text: Any) -> str:
-    return "" if pd.isna(text) else f"{(day := date.fromisoformat(text)):%a} {day.day} {day:%b %Y}"
+    return "" if pd.isna(text) else day_words(date.fromisoformat(text))
 
 
 def _outlines(course: over_time.Course) -> dict[str, str]:
