@@ -40,6 +40,8 @@ orders:
   - {id: B, product: shaft, arrival: 1.03, due: "2027-03-05 00:00", weight: 2}
 downtime: [{machine: l2, at: 20, duration: 2}, {machine: l1, at: 2027-03-05, until: 2027-03-06}]
 progress: [{order: "007", product: shaft, operation: turn, machine: l1, pieces_done: 1}]
+set_up_for: {booth: red}
+changeover_left: {booth: 0.5}
 pins: [{order: B, operation: paint, start: 2027-03-02 10:00}]
 """
 
@@ -51,6 +53,7 @@ def test_every_key_comes_back_from_a_workbook(tmp_path):
     second = ws.load(tmp_path / "b.xlsx")
     for key in ("orders", "progress", "pins", "downtime", "changeovers", "machines", "controller"):
         assert getattr(second, key) == getattr(first, key)
+    assert (second.set_up_for, second.changeover_left) == ({"booth": "red"}, {"booth": 0.5})
     assert second.own_calendars() == first.own_calendars()
     assert second.products["box"] == first.products["box"]
 

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator
 from typing import Any, Self
 
 from workshop_sim.core.errors import suggest
-from workshop_sim.scenario.model import Location
+from workshop_sim.scenario.model import SET_UP_KEYS, Location
 
 Fault = tuple[Location, str]
 MOST_SUGGESTIONS = 50  # each one compares a name with all the others
@@ -90,22 +90,28 @@ class References:
             for name in listed(centres, centre):
                 yield from self._unknown(("work_centres", centre), name, "machine", self._machines)
         yield from self._in_places((), data, "unlimited")
+        for key in SET_UP_KEYS:
+            for name in mapping(data, key):
+                yield from self._unknown((key, name), name, "machine", self._machines)
         for index, entry in entries(data, "calendars"):
             yield from self._in_places(("calendars", index), entry, "machines")
             for name in listed(entry, "operators"):
                 yield from self._unknown_pool(("calendars", index, "operators"), name)
-        families = {
-            str(operation["family"]): None
-            for product in mapping(data, "products").values()
-            for _, operation in (entries(product, "operations") if "changeovers" in data else [])
-            if _is_name(operation.get("family"))
+        named: dict[Location, object] = {
+            ("set_up_for", name): family for name, family in mapping(data, "set_up_for").items()
         }
         for index, entry in entries(data, "changeovers"):
             yield from self._in_places(("changeovers", index), entry, "machines")
-            for key in ("from", "to"):
-                place = ("changeovers", index, key)
-                for _, cause in self._unknown(place, entry.get(key), "family", families):
-                    yield place, f"{cause} An operation must have it as its `family`."
+            named |= {("changeovers", index, key): entry.get(key) for key in ("from", "to")}
+        families = {
+            str(operation["family"]): None
+            for product in mapping(data, "products").values()
+            for _, operation in (entries(product, "operations") if named else [])
+            if _is_name(operation.get("family"))
+        }
+        for place, family in named.items():
+            for _, cause in self._unknown(place, family, "family", families):
+                yield place, f"{cause} An operation must have it as its `family`."
 
     def _in_places(self, place: Location, entry: dict[str, Any], key: str) -> Iterator[Fault]:
         for name in listed(entry, key):

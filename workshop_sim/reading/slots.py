@@ -38,6 +38,7 @@ class Slot(NamedTuple):
 class Slots:
     def __init__(self, scenario: Scenario, clock: Clock, shop: Facilities) -> None:
         self._scenario, self._clock, self._resources = scenario, clock, shop.resources
+        self._shop = shop
         self._words = TimeWords(clock, scenario.time_unit)
         self._stops = [
             (shop.machines[each.machine], *clock.span(each)) for each in scenario.downtime
@@ -73,11 +74,24 @@ class Slots:
             return
         if slot.is_pin:
             yield from self._closures(slot)
+        elif (
+            slot.family != NONE and self._shop.stated.get(slot.machine, slot.family) != slot.family
+        ):
+            yield self._other_family(slot)
         others = [each for each in self.taken.values() if each.duration]
         if slot.machine not in self._resources.unlimited:
             yield from self._on_machine(slot, [e for e in others if e.machine == slot.machine])
         if slot.pool != NONE:
             yield from self._in_pool(slot, [each for each in others if each.pool == slot.pool])
+
+    def _other_family(self, slot: Slot) -> Clash:
+        machine = self._scenario.machines[slot.machine]
+        key, state = "set_up_for", f"set up for {self._scenario.set_up_for[machine]}"
+        if machine in self._scenario.changeover_left:
+            key, state = "changeover_left", "being changed over"
+        family = list(self._shop.families)[slot.family]
+        cause = f"{slot.entry.name} is under way in the family {family}, but {machine} is {state}."
+        return Clash(f"{cause} Correct one.", (key, machine))
 
     def _closures(self, slot: Slot) -> Iterator[str]:
         name, machine = slot.entry.name, self._scenario.machines[slot.machine]

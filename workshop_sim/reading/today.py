@@ -47,7 +47,7 @@ def today_of(
 ) -> Today:
     """Where an entry leaves a choice of machines, that of the earlier plan is assumed."""
     if not (scenario.progress or scenario.pins):
-        return Today()
+        return Today(families=dict(shop.stated))
     likely = {names: place.machine for names, place in (earlier or {}).items()}
     return _Reader(scenario, clock, shop, likely).read()
 
@@ -57,7 +57,8 @@ class _Reader:
         self, scenario: Scenario, clock: Clock, shop: Facilities, likely: Mapping[Names, str]
     ) -> None:
         self._scenario, self._clock, self._shop, self._likely = scenario, clock, shop, likely
-        self._today, self._slots = (today := Today()), Slots(scenario, clock, shop)
+        self._today = today = Today(families=dict(shop.stated))
+        self._slots = Slots(scenario, clock, shop)
         entries = entries_of("progress", scenario.progress, scenario, shop, today.faults)
         pins = entries_of("pins", scenario.pins, scenario, shop, today.faults)
         self._progress = reported(entries, scenario, clock, today.faults)
@@ -150,7 +151,7 @@ class _Reader:
                         today.latest[names] = min(today.latest.get(names, NEVER), end + most)
 
     def _fit(self, machine: int, family: int) -> None:
-        """The latest work comes first."""
+        """A stated family comes first, and then the latest work."""
         if family != NONE and machine in self._shop.resources.changeovers:
             self._today.families.setdefault(machine, family)
 

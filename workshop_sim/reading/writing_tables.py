@@ -6,7 +6,7 @@ from typing import Any
 
 from workshop_sim.scenario.calendar import Calendar
 from workshop_sim.scenario.dates import Midnight
-from workshop_sim.scenario.model import Operation, Scenario
+from workshop_sim.scenario.model import SET_UP_KEYS, Operation, Scenario
 
 Row = dict[str, Any]
 Sheets = dict[str, list[Row]]
@@ -120,9 +120,10 @@ def _work_centres(scenario: Scenario, hours: dict[str, Row]) -> Iterator[Row]:
     members = [(centre, on) for centre, each in scenario.work_centres.items() for on in each]
     others = set(scenario.machines) - {on for _, on in members}
     alone = [(None, on) for on in scenario.machines if on in others]
-    if members or unlimited or any(hours.values()):
+    if members or unlimited or scenario.set_up_for or any(hours.values()):
         for centre, machine in members + alone:
             row = {"work_centre": centre, "machine": machine}
+            row |= {key: getattr(scenario, key).get(machine) for key in SET_UP_KEYS}
             yield row | {"unlimited": machine in unlimited or None} | hours.get(machine, {})
 
 

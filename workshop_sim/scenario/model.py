@@ -34,6 +34,7 @@ from workshop_sim.scenario.shop_model import Changeover, Component, OwnCalendar
 from workshop_sim.scenario.today_model import Pin, Progress
 
 FORMAT = 1
+SET_UP_KEYS = ("set_up_for", "changeover_left")  # each by machine
 Location = tuple[str | int, ...]  # the keys and list positions that lead to a value
 
 
@@ -202,6 +203,10 @@ class Scenario(Model):
     """How far the listed orders have come at `now`."""
     pins: list[Pin] = []
     """Operations whose machine or start is fixed."""
+    set_up_for: dict[Name, Name] = {}
+    """By machine: its family at `now`. If absent, that of its latest work in `progress`."""
+    changeover_left: dict[Name, Time] = {}
+    """By machine: what the changeover to its `set_up_for` still takes at `now`."""
     controller: Controller = Controller()
     permutation: bool = False
     """`solve` keeps one sequence of orders on all machines of this flow shop. `run` does not."""

@@ -63,6 +63,9 @@ def read_changeovers(*tables: Table) -> int:
     for is_exact, entry, table, row in sorted(found, key=lambda e: (e[0], "machines" in e[1])):
         if is_exact or _pair(entry) not in exact:
             table.put(("changeovers", END), entry, row)
+    for machine, family in list(mapping(context.data, "set_up_for").items()):
+        if isinstance(family, str):
+            context.put(("set_up_for", machine), families.spelling(family))
     warn_of_respelled(tables[0].sheet.name, "machine", machines.respelled)
     warn_of_respelled(tables[0].sheet.name, "family", families.respelled)
     return len(found)

@@ -373,6 +373,13 @@ WORK_CENTRES = Layout(
         Column("finite", "flag", "finite capacity, constrained"),
         Column("type", "text", "kind, category, resource type, art, typ, tipo, 类型"),
         Column("operator", "name", _POOL),
+        Column(
+            "set_up_for",
+            "name",
+            f"""{_paired("current, present", "family, setup, colour, color")}, gerüstet für,
+            aktuelle rüstung, famille actuelle, familia actual, 当前产品族""",
+        ),
+        Column("changeover_left", "duration", "remaining changeover, restrüstzeit"),
         *_OWN_HOURS,
     ),
     hints=f"""machine, resource, equipment, work cent, capacit, maschine, arbeitspl, ressource,

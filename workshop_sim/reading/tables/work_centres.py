@@ -9,11 +9,12 @@ from workshop_sim.reading.names import listing, warn_of_respelled
 from workshop_sim.reading.references import listed, mapping
 from workshop_sim.reading.tables import words
 from workshop_sim.reading.tables.calendars import own_hours
-from workshop_sim.reading.tables.cells import readings
+from workshop_sim.reading.tables.cells import has_no_value, readings
 from workshop_sim.reading.tables.context import END, Context
 from workshop_sim.reading.tables.machine_cells import names_in
 from workshop_sim.reading.tables.operators import give_pools, read_pools_named
 from workshop_sim.reading.tables.table import Table, Values
+from workshop_sim.scenario.model import SET_UP_KEYS
 
 MOST_BY_A_BARE_NUMBER = 50  # machines. A higher number under "Machines" may be a machine's name
 _HOURS_A_DAY = {7.5, 8, 16, 24}
@@ -172,11 +173,23 @@ def _add_what_they_have(owners: list[tuple[list[str], _Row]]) -> None:
                 table.put(("unlimited", END), name, row)
             if "operator" in values:
                 table.context.pool_at[name] = values["operator"]
+            for machine in table.context.members(name):
+                _add_set_up(machine, table, row)
         if hours := own_hours(table, row):
             earlier, _ = calendars.setdefault(tuple(names), (hours, (table, row)))
             _add_hours(earlier, hours, table, row)
     for key, (hours, (table, row)) in calendars.items():
         table.put(("calendars", END), {"machines": list(key)} | hours, row)
+
+
+def _add_set_up(machine: str, table: Table, row: int) -> None:
+    for key in SET_UP_KEYS:
+        value = table.rows[row].get(key)
+        if value is None or has_no_value(value):
+            continue
+        if (other := mapping(table.context.data, key).get(machine, value)) != value:
+            table.fault(row, key, f"is {value}, but {other} elsewhere for {machine}. Keep one.")
+        table.put((key, machine), value, row)
 
 
 def _add_hours(earlier: dict[str, Any], hours: dict[str, Any], table: Table, row: int) -> None:
