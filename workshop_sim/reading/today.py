@@ -28,6 +28,11 @@ class Place(NamedTuple):
     start: Tick
 
 
+class Finished(NamedTuple):
+    machine: int  # NONE if it is not known, or if the work took no time
+    end: Tick | None  # if its entry gives one
+
+
 @dataclass
 class Today:
     routings: dict[str, Routing] = field(default_factory=dict)  # what is left, where that differs
@@ -38,6 +43,8 @@ class Today:
     earliest: dict[Names, Tick] = field(default_factory=dict)
     latest: dict[Names, Tick] = field(default_factory=dict)
     families: dict[int, int] = field(default_factory=dict)  # by machine
+    running: dict[int, int] = field(default_factory=dict)  # by machine: its work's family, or NONE
+    finished: dict[Names, Finished] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     doubts: list[Fault] = field(default_factory=list)
 
@@ -80,6 +87,9 @@ class _Reader:
     def _names(self, key: Key, routing: Routing) -> Names:
         return self._scenario.orders[key[0]].id, routing.names[key[1]]
 
+    def _likely_machine(self, key: Key, routing: Routing) -> int | None:
+        return self._shop.machines.get(self._likely.get(self._names(key, routing), ""))
+
     def _take_slots(self) -> None:
         """Those with the least choice first."""
         starts = dict.fromkeys(self._progress.begun, self._clock.now)
@@ -90,7 +100,7 @@ class _Reader:
                 starts[key] = self._clock.ticks(pin.said.start)
         for key in sorted(starts, key=lambda key: (self._may_pause(key), len(self._options[key]))):
             entry = self._entries[key]
-            likely = self._shop.machines.get(self._likely.get(self._names(key, entry.routing), ""))
+            likely = self._likely_machine(key, entry.routing)
             fault = self._slots.take(entry, starts[key], self._options[key], likely)
             if fault and self._may_pause(key):
                 self._pause(entry)
@@ -127,7 +137,7 @@ class _Reader:
             if slot.is_pin:
                 today.pins[names] = slot.start
             else:
-                today.under_way[names] = slot.end
+                today.under_way[names], today.running[slot.machine] = slot.end, slot.family
                 self._fit(slot.machine, slot.family)
 
     def _note_finished(self) -> None:
@@ -142,6 +152,7 @@ class _Reader:
             machines = self._entries[key].machines if key in self._entries else list(options)
             if len(machines) == 1 and options[machines[0]]:
                 self._fit(machines[0], routing.family[operation])
+            today.finished[self._names(key, routing)] = self._finished(key, machines)
             for successor in ((key[0], each) for each in routing.following[operation]):
                 if successor not in progress.finished and successor not in progress.begun:
                     names, end = self._names(successor, routing), progress.ended[key]
@@ -149,6 +160,14 @@ class _Reader:
                     today.earliest[names] = max(today.earliest.get(names, 0), end + least)
                     if most != NEVER:
                         today.latest[names] = min(today.latest.get(names, NEVER), end + most)
+
+    def _finished(self, key: Key, machines: list[int]) -> Finished:
+        entry = self._progress.finished[key]
+        on = machines[0] if len(machines) == 1 else self._likely_machine(key, entry.routing)
+        if on is None or on not in machines or not entry.routing.options[key[1]][on]:
+            on = NONE
+        has_end = entry.key == key and entry.said.end is not None
+        return Finished(on, self._progress.ended[key] if has_end else None)
 
     def _fit(self, machine: int, family: int) -> None:
         """A stated family comes first, and then the latest work."""

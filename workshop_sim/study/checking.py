@@ -23,6 +23,7 @@ from workshop_sim.reading.today import Place
 from workshop_sim.report.data.files import read_stored
 from workshop_sim.report.result import FORMAT, Result
 from workshop_sim.simulation.outset import fixed_work_of
+from workshop_sim.study.set_ups import with_set_ups
 from workshop_sim.study.settings import with_settings
 from workshop_sim.study.shop_rules import TOLERANCE, ShopRules, Worked, name_of
 
@@ -47,7 +48,8 @@ def inspect(scenario: Source, schedule: Result | FilePath, seed: int | None) -> 
     scenario = with_settings(scenario, summary.get("seed") if seed is None else seed)
     is_solved = "algorithm" in summary
     if summary.get("plan"):
-        scenario = as_known_now(scenario)
+        # Like the seed, what a plan took over from the one before is in no file of the user's.
+        scenario = as_known_now(with_set_ups(scenario, summary, "summary.json"))
     places = {(row.order, row.operation): Place(row.machine, 0) for row in rows}
     found = Inspection(realise(undisturbed(scenario) if is_solved else scenario, places), rows)
     if scenario.permutation and (passing := found.passing()):

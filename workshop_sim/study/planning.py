@@ -54,7 +54,7 @@ def plan(
         left_out = "generated orders, and disruptions that come after now"
         warn(f"{whole.name}: plan leaves out {left_out}. `run` has them.")
     earlier = None if previous is None else Previous(previous, scenario)
-    began, instance = clock(), realise(scenario, earlier.places if earlier else None)
+    began, instance = clock(), earlier.instance() if earlier else realise(scenario)
     planner: Planner = partial(_at_once, chosen)
     own = scenario.controller
     settings = {"plan": True, "policy": chosen.name, "window": None, "effort": own.effort}
@@ -71,7 +71,7 @@ def plan(
     if not earlier:
         return result
     changes = earlier.changes(record, result)
-    result.summary["moved_operations"] = int((changes["change"] == "moved").sum())
+    result.summary.update(earlier.summary(changes))
     return replace(result, changes=changes)
 
 

@@ -1,7 +1,9 @@
 """An earlier result, set against today's scenario: where it had the work, and what has changed."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import timedelta
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,18 +12,20 @@ import pandas as pd
 from workshop_sim.core.errors import InputError, warn
 from workshop_sim.core.problem import NONE
 from workshop_sim.core.ticks import Tick, to_ticks, to_units
-from workshop_sim.instance.instance import Instance
+from workshop_sim.instance.instance import Instance, realise
 from workshop_sim.reading.clock import clock_of
 from workshop_sim.reading.loading import FilePath
 from workshop_sim.reading.time_words import TimeWords
 from workshop_sim.reading.today import Place
 from workshop_sim.report.result import Result
-from workshop_sim.scenario.model import Scenario
+from workshop_sim.scenario.model import SET_UP_KEYS, Scenario
 from workshop_sim.simulation.run import Record
+from workshop_sim.study.set_ups import Keys, Planned, SetUps, with_set_ups
 
 _TEXTS = ("change", "order", "operation", "detail", "previous_machine", "machine")
 _TIMES = ("previous_start", "start", "previous_tardiness", "tardiness")
 _OF_THE_DAY = {"now", "progress", "pins", "name", "start", "seed", "controller", "reading"}
+_OF_THE_DAY |= set(SET_UP_KEYS)
 
 
 class Previous:
@@ -43,6 +47,19 @@ class Previous:
             (order, operation): Place(machine, self._ticks(start))
             for order, operation, machine, start in rows
         }
+        self._scenario, self._carried = scenario, Keys()
+
+    def instance(self) -> Instance:
+        """Today's, with the machines set up as that plan has left them by now."""
+        today, then = realise(self._scenario, self.places), self._result.scenario
+        if self._planned and self._ticks(to_units(self._then.now)) <= today.now:
+            keys = SetUps(today, then, self._planned, self.places).unstated()
+            # A result's scenario must load. These keys may leave work under way no machine.
+            with suppress(InputError):
+                if keys:
+                    today = realise(with_set_ups(self._scenario, keys, ""), self.places)
+                    self._carried = keys
+        return today
 
     def holds(self, instance: Instance) -> bool:
         """Whether the shop and its orders are as they were, and no work is ahead of that plan."""
@@ -61,13 +78,41 @@ class Previous:
         is_behind = any(
             self.places.get(names, Place("", -1)).start < instance.now for names in waiting
         )
-        return on_time and to_come <= instance.numbers.keys() and not is_behind
+        is_as_planned = on_time and to_come <= instance.numbers.keys() and not is_behind
+        return is_as_planned and self._has_time_to_change_over(instance)
+
+    def summary(self, changes: pd.DataFrame) -> dict[str, Any]:
+        """What a plan's summary says of this one."""
+        return {"moved_operations": int((changes["change"] == "moved").sum())} | self._carried
 
     def changes(self, record: Record, result: Result) -> pd.DataFrame:
         rows = [*self._of_orders(result), *self._of_operations(record)]
         table = pd.DataFrame(rows, columns=[*_TEXTS, *_TIMES])
         table[list(_TEXTS)] = table[list(_TEXTS)].fillna("")
         return table.astype(dict.fromkeys(_TEXTS, "str") | dict.fromkeys(_TIMES, "float"))
+
+    @cached_property
+    def _planned(self) -> list[Planned]:
+        """By start. Empty if that plan's shop had no changeovers."""
+        if "changeover" not in (table := self._result.schedule):
+            return []
+        table = table[table["end"] > table["start"]].sort_values("start", kind="stable")
+        table = table.fillna({"changeover_start": table["start"]})
+        columns = ["order", "operation", "machine", "family", "changeover_start", "changeover"]
+        return [
+            Planned((order, name), on, family, self._ticks(begin), to_ticks(time), self._ticks(end))
+            for order, name, on, family, begin, time, end in table[[*columns, "end"]].to_numpy()
+        ]
+
+    def _has_time_to_change_over(self, instance: Instance) -> bool:
+        """From the machines' families today, no changeover begins before now or takes longer."""
+        needed = instance.problem.changeovers(instance.outset.earlier)
+        planned = {work.names: work.changeover for work in self._planned}
+        return all(
+            needed.start[each] >= instance.now
+            and needed.time[each] <= planned.get(instance.names[each], 0)
+            for each in np.flatnonzero(needed.time).tolist()
+        )
 
     def _ticks(self, time: float) -> Tick:
         """On today's clock, whose start and calendar may be others."""
