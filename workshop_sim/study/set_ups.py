@@ -74,7 +74,8 @@ class SetUps:
                 left[name] = to_units(min(found.left or 0, table[:, family].max()))
             if name in left or family != instance.today.families.get(machine):
                 families[name] = found.family
-        return {key: each for key, each in zip(SET_UP_KEYS, (families, left), strict=True) if each}
+        keys: Keys = {"set_up_for": families, "changeover_left": left}
+        return {key: each for key, each in keys.items() if each}
 
     def _of(self, name: str, machine: int) -> SetUp | None:
         """None unless the machine has taken its work in the planned sequence."""
