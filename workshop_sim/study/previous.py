@@ -1,5 +1,6 @@
 """An earlier result, set against today's scenario: where it had the work, and what has changed."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import timedelta
@@ -16,10 +17,11 @@ from workshop_sim.instance.instance import Instance, realise
 from workshop_sim.reading.clock import clock_of
 from workshop_sim.reading.loading import FilePath
 from workshop_sim.reading.time_words import TimeWords
-from workshop_sim.reading.today import Place
+from workshop_sim.reading.today import Names, Place
 from workshop_sim.report.result import Result
 from workshop_sim.scenario.model import SET_UP_KEYS, Scenario
 from workshop_sim.simulation.run import Record
+from workshop_sim.study.sequences import out_of_sequence
 from workshop_sim.study.set_ups import Keys, Planned, SetUps, with_set_ups
 
 _TEXTS = ("change", "order", "operation", "detail", "previous_machine", "machine")
@@ -83,13 +85,18 @@ class Previous:
 
     def summary(self, changes: pd.DataFrame) -> dict[str, Any]:
         """What a plan's summary says of this one."""
-        return {"moved_operations": int((changes["change"] == "moved").sum())} | self._carried
+        return {
+            "moved_operations": int((changes["change"] == "moved").sum()),
+            "changed_machine": int((changes["move"] == "machine").sum()),
+            "changed_sequence": int((changes["move"] == "sequence").sum()),
+            **self._carried,
+        }
 
     def changes(self, record: Record, result: Result) -> pd.DataFrame:
         rows = [*self._of_orders(result), *self._of_operations(record)]
-        table = pd.DataFrame(rows, columns=[*_TEXTS, *_TIMES])
-        table[list(_TEXTS)] = table[list(_TEXTS)].fillna("")
-        return table.astype(dict.fromkeys(_TEXTS, "str") | dict.fromkeys(_TIMES, "float"))
+        table, texts = pd.DataFrame(rows, columns=[*_TEXTS, *_TIMES, "move"]), [*_TEXTS, "move"]
+        table[texts] = table[texts].fillna("")
+        return table.astype(dict.fromkeys(texts, "str") | dict.fromkeys(_TIMES, "float"))
 
     @cached_property
     def _planned(self) -> list[Planned]:
@@ -151,16 +158,37 @@ class Previous:
     def _of_operations(self, record: Record) -> Iterator[dict[str, Any]]:
         """By start. Work under way is where the progress says, so no plan has moved it."""
         instance, done = record.instance, record.done
+        places, queues = dict[Names, Place](), defaultdict[int, list[Names]](list)
         for operation in np.argsort(done.start, kind="stable").tolist():
             names, machine = instance.names[operation], done.machine.item(operation)
             if machine == NONE or names not in self.places or names in instance.today.under_way:
                 continue
-            was = self.places[names]
             place = Place(instance.scenario.machines[machine], done.start.item(operation))
-            if place != was:
-                texts = "moved", *names, self._move(was, place), was.machine, place.machine
-                times = {"previous_start": to_units(was.start), "start": to_units(place.start)}
-                yield dict(zip(_TEXTS, texts, strict=True)) | times
+            places[names], takes_time = place, done.end[operation] > place.start
+            stayed = place.machine == self.places[names].machine
+            if stayed and takes_time and machine not in instance.problem.resources.unlimited:
+                queues[machine].append(names)
+        reordered = {
+            queue[index]
+            for queue in queues.values()
+            for index in out_of_sequence(
+                [self.places[each].start for each in queue],
+                [self.places[each] == places[each] for each in queue],
+            )
+        }
+        for names, place in places.items():
+            if place != self.places[names] or names in reordered:
+                yield self._row(names, place, names in reordered)
+
+    def _row(self, names: Names, place: Place, is_reordered: bool) -> dict[str, Any]:
+        was = self.places[names]
+        move = "sequence" if is_reordered else "time" if place.machine == was.machine else "machine"
+        change, detail = "moved", self._move(was, place)
+        if place == was:
+            change, detail = "reordered", f"{detail} Other work has moved past it."
+        texts = change, *names, detail, was.machine, place.machine
+        times = {"previous_start": to_units(was.start), "start": to_units(place.start)}
+        return dict(zip(_TEXTS, texts, strict=True)) | times | {"move": move}
 
     def _move(self, was: Place, place: Place) -> str:
         shift = to_units(place.start - was.start)

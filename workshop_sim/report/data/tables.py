@@ -17,7 +17,7 @@ TEXT_COLUMNS = frozenset(
     {
         *("order", "product", "operation", "machine", "next", "family", "operator", "status"),
         *("cause", "solver", "kind", "disturbed", "fixed", "part", "pool", "mostly", "why_late"),
-        *("change", "detail"),
+        *("change", "detail", "move"),
     }
 )
 MOST_NAMES = 30  # in one cell

@@ -1,11 +1,14 @@
 """A summary in words, the same on the terminal, in a notebook and in the report."""
 
+from collections import Counter
 from typing import TYPE_CHECKING
 
 from workshop_sim.core.words import counted as counted
 from workshop_sim.core.words import number as number
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from workshop_sim.report.data.stored import Tables
 
 Line = tuple[str, str]  # a name, and its text
@@ -18,6 +21,7 @@ PART_NAMES = {
     "breakdown": "breakdowns",
     "planned_downtime": "planned downtime",
 }
+_MOVES = {"machine": "changed machine", "sequence": "changed sequence", "time": "only slid in time"}
 
 
 def headline(result: "Tables") -> str:
@@ -127,6 +131,13 @@ def _exceptions(result: "Tables") -> list[Line]:
     if summary["warm_up"]:
         found.append(("Warm-up", f"the first {words.span(summary['warm_up'])} are left out"))
     if result.changes is not None:
-        kinds = result.changes["change"].value_counts(sort=False).items()
-        found.append(("Changes", ", ".join(f"{count:,} {kind}" for kind, count in kinds) or "none"))
+        found.append(("Changes", _changes(result.changes)))
     return found
+
+
+def _changes(changes: "pd.DataFrame") -> str:
+    """A result that was saved without the column `move` says only that work moved."""
+    moves = changes.get("move", changes["change"])
+    counts = Counter(moves.map(_MOVES).fillna(changes["change"]))
+    kinds = [_MOVES["machine"], _MOVES["sequence"], *changes["change"].unique(), _MOVES["time"]]
+    return ", ".join(f"{counts[kind]:,} {kind}" for kind in kinds if counts[kind]) or "none"
