@@ -96,8 +96,9 @@ class Problem(Routes):
             np.zeros(len(among), np.int64), plan.start[among], np.full(len(among), NONE)
         )
         has_family = (self.family[among] != NONE) & (plan.end[among] > found.start)
-        for machine, table in self.resources.changeovers.items():
-            these = np.flatnonzero(has_family & (plan.machine[among] == machine))
+        machines, tables = plan.machine[among], self.resources.changeovers
+        for machine in tables.keys() & set(machines[has_family].tolist()):
+            these, table = np.flatnonzero(has_family & (machines == machine)), tables[machine]
             outside = self.fitted[self.fitted[:, 0] == machine]
             by_time = np.argsort(np.append(outside[:, 1], found.start[these]), kind="stable")
             who = np.append(np.full(len(outside), NONE), among[these])[by_time]
