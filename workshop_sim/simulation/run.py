@@ -29,6 +29,12 @@ class Record:
     plans: Ints = field(default_factory=lambda: ints([]).reshape(0, len(PLAN_COLUMNS)))
 
 
+def foreseen_orders(instance: Instance) -> list[int]:
+    """Those of the plan that the run starts from. They keep their places until they arrive."""
+    planned = {order for order, _ in instance.earlier}
+    return [number for number, order in enumerate(instance.orders) if order.id in planned]
+
+
 def run(
     instance: Instance, settings: Settings, progress: OnProgress, announces: bool = False
 ) -> Record:
@@ -36,6 +42,7 @@ def run(
     if pace := settings.effort.seconds_per_unit:
         env = simpy.rt.RealtimeEnvironment(instance.now, factor=pace / TICKS_PER_UNIT, strict=False)
     shop = Shop(env, instance, progress, announces)
+    shop.state.foresee([] if announces else foreseen_orders(instance))
     controller = Controller(shop, settings)
     env.process(controller.run())
     try:

@@ -7,6 +7,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from workshop_sim.core.history import History
 from workshop_sim.core.problem import NONE, Problem, Schedule, busy_intervals, history_of
 from workshop_sim.core.ticks import NEVER, Ints, Tick, ints
 from workshop_sim.planners.replanning.fixed_work import FixedWork, with_changeover_room
@@ -75,7 +76,13 @@ class ShopState:
         """To the look-ahead, an order that is announced before it arrives has come now."""
         self._arrived = order + 1
         self._history.arrival[order] = min(self.work.arrival[order], now)
-        self._reopen([each for each in self.operations_of(order) if not self.stage[each]])
+        self.foresee([order])
+
+    def foresee(self, orders: list[int]) -> None:
+        """Have these orders planned, whether or not they have arrived."""
+        operations = (each for order in orders for each in self.operations_of(order))
+        if unknown := [each for each in operations if not self.stage[each]]:
+            self._reopen(unknown)
 
     def cancel(self, order: int) -> int:
         """Drop the order's work that has not started, and count it."""
@@ -149,10 +156,16 @@ class ShopState:
             now=now,
             busy=busy[busy[:, 2] > now],
             release=np.maximum(problem.release, self._released[operations]),
-            history=self._history.first(self._arrived) if self._arrived else None,
+            history=self._history_for(operations) if self._arrived else None,
             due=self.due[orders],
             weight=self.weight[orders],
         )
+
+    def _history_for(self, operations: Ints) -> History:
+        """Planners look up the `progress` of their operations, also of those that are foreseen."""
+        history = self._history.first(self._arrived)
+        known = max(len(history.progress), operations.max(initial=-1) + 1)
+        return history._replace(progress=self._history.progress[:known])
 
     def dispatched(self, until: Tick, whole_jobs: bool) -> list[int]:
         """What begins before `until`, with all that its place depends on."""

@@ -7,9 +7,9 @@ from workshop_sim.core.errors import ScenarioWarning
 from workshop_sim.core.garbage import seldom_collected
 from workshop_sim.core.problem import Objective
 from workshop_sim.core.ticks import to_ticks, to_units
-from workshop_sim.instance.instance import realise
+from workshop_sim.instance.instance import Instance, realise
 from workshop_sim.planners.computing.compiling import clock
-from workshop_sim.planners.policies import PolicyChoice
+from workshop_sim.planners.policies import Policy, PolicyChoice
 from workshop_sim.reading.loading import Source, load
 from workshop_sim.report.data.counted import STOPPED, arrivals_stopped
 from workshop_sim.report.data.steadiness import UNSTABLE, backlog, keeps_growing
@@ -53,17 +53,13 @@ def simulate(
         objective=objective,
     )
     began, instance, own = clock(), realise(scenario), scenario.controller
-    width = default_window(instance.problem, chosen) if own.window is None else to_ticks(own.window)
-    commit = own.commit or chosen.commit
-    if chosen.dispatches:
-        width, commit = 0, "operation"
-    spending = Effort(own.effort, scenario.seed, thread_count(threads), realtime, chosen.tuning)
+    control = control_of(instance, chosen, threads, realtime)
     with progress_bar("operations", progress) as advance:
-        record = run(instance, Settings(chosen, width, commit == "job", spending), advance)
+        record = run(instance, control, advance)
     settings = {
         "policy": chosen.name,
-        "window": to_units(width),
-        "commit": commit,
+        "window": to_units(control.window),
+        "commit": "job" if control.whole_jobs else "operation",
         "effort": own.effort,
         "tolerance": own.tolerance,
         "realtime": realtime,
@@ -74,3 +70,15 @@ def simulate(
     if arrivals_stopped(scenario, result.orders):
         warnings.warn(f"{scenario.name}: {STOPPED}", ScenarioWarning, stacklevel=2)
     return result
+
+
+def control_of(
+    instance: Instance, policy: Policy, threads: int | None, realtime: float | None = None
+) -> Settings:
+    """The scenario's own settings, and the policy's where it has none."""
+    own, seed = instance.scenario.controller, instance.scenario.seed
+    spending = Effort(own.effort, seed, thread_count(threads), realtime, policy.tuning)
+    if policy.dispatches:
+        return Settings(policy, 0, False, spending)
+    width = default_window(instance.problem, policy) if own.window is None else to_ticks(own.window)
+    return Settings(policy, width, (own.commit or policy.commit) == "job", spending)
