@@ -1,7 +1,8 @@
 """The orders that are still to come, as far as a quote can know them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, islice
 from math import isfinite
 from typing import Self
 
@@ -13,7 +14,7 @@ from workshop_sim.core.words import number
 from workshop_sim.reading.time_words import TimeWords
 from workshop_sim.scenario.model import ListedOrder, Scenario
 
-FEWEST_FOR_A_RATE = 3  # orders
+FEWEST_FOR_A_RATE = 3  # moments at which orders arrived
 DECIMALS = 6
 
 
@@ -54,27 +55,38 @@ class Outlook:
         )
         return cls(models, rate, since, assumption)
 
-    def orders(self, seed: int, until: float, prefix: str) -> list[ListedOrder]:
-        """A later `until` only adds to them."""
+    def orders(self, seed: int, until: float, prefix: str, together: int = 1) -> list[ListedOrder]:
+        """A later `until` only adds to them.
+
+        together: so many in a row come at once, when the middle one of them would.
+        """
         if not self.rate:
             return []
         expected = (until - self.since) * self.rate
         limits.refuse_above(limits.GENERATED_ORDERS, expected, "the quote", "further orders")
-        rng, arrival, found = stream(seed, "further orders"), self.since, []
+        drawn, found = self._drawn(seed, prefix), list[ListedOrder]()
+        while True:
+            times, orders = zip(*islice(drawn, together), strict=True)
+            if (arrival := times[together // 2]) > until:
+                return found
+            found += (each.model_copy(update={"arrival": arrival}) for each in orders)
+
+    def _drawn(self, seed: int, prefix: str) -> Iterator[tuple[float, ListedOrder]]:
+        """Without end, each with its arrival."""
+        rng, arrival = stream(seed, "further orders"), self.since
         for index in count(1):
             arrival = round(arrival + rng.exponential(1 / self.rate), DECIMALS)
-            if arrival > until:
-                break
             model, allowance = self.models[rng.integers(len(self.models))]
             due = None if allowance is None else round(arrival + allowance, DECIMALS)
-            own = {"id": f"{prefix}+{index}", "arrival": arrival, "due": due}
-            found.append(model.model_copy(update=own))
-        return found
+            yield arrival, model.model_copy(update={"id": f"{prefix}+{index}", "due": due})
 
 
 def _rate_of(arrivals: list[float]) -> float:
-    span = max(arrivals) - min(arrivals) if len(arrivals) >= FEWEST_FOR_A_RATE else 0
-    return (len(arrivals) - 1) / span if span else 0
+    """The first orders do not count: nothing says how long they took to gather."""
+    if len(set(arrivals)) < FEWEST_FOR_A_RATE:
+        return 0
+    first = min(arrivals)
+    return (len(arrivals) - arrivals.count(first)) / (max(arrivals) - first)
 
 
 def _require_rate(scenario: Scenario, rate: float) -> None:
