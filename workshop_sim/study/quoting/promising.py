@@ -2,8 +2,10 @@
 
 A due date sets the order's priority, so the completion depends on the date that is promised. A run
 that misses its date by a day needs more than a day, if the order also slips with each day that it
-is given. A few runs at two dates measure that slip. Each further run is given the best date so far,
-and tells which date it would have needed. The promise is a quantile of those.
+is given. So the first few futures climb: each date is the latest completion under the date before.
+That never passes the first date that they all keep, and it measures the slip. Each further run is
+given the best date so far, and tells which date it would have needed. The promise is a quantile of
+those.
 
 In a busy spell an order can miss every date by a little, until the spell is over. So a future that
 missed its date is run again before it counts in favour of a later one.
@@ -15,10 +17,14 @@ from typing import NamedTuple
 import numpy as np
 
 BATCH = 4  # runs at one date
+STEPS, SURE_STEPS = 3, 40  # the most that they climb; the latter while the futures all agree
 MOST_SLIP = 0.75  # of the completion, for each unit that the due date moves
 STRETCH = 1.5  # of its lead time, the least that a future needs once it has missed two dates
 RERUN_SHARE = 0.5  # of the runs, the most that are run again
-HOPELESS_LEAD, HOPELESS_RUNS = 4, 3 * BATCH  # in rushed lead times; the latest runs that are judged
+# A date is given up beyond so many rushed lead times, if it holds in less than this share of the
+# runs that it should.
+HOPELESS = (4, 0.5), (16, 1)
+HOPELESS_RUNS = 3 * BATCH  # the latest runs, which are judged
 
 
 class Trial(NamedTuple):
@@ -45,23 +51,45 @@ class Search:
         rushed = [completion(future, earliest) for future in range(BATCH)]
         self.trials: list[Trial] = []  # the first of each future
         self._again: list[tuple[int, Trial]] = []  # with the future's number
-        gained = np.mean(self._try_out(due := rounded(max(rushed)), BATCH)) - np.mean(rushed)
+        ends, self._rushed_lead = rushed, rounded(max(rushed)) - arrival
+        for _ in range(STEPS):
+            due = rounded(max(ends)) if min(ends) < max(ends) else self._climbed(0, ends[0])
+            ends = [completion(future, due) for future in range(BATCH)]
+            if max(ends) <= due:
+                break
+        self.trials += [Trial(due, end) for end in ends]
+        gained = np.mean(ends) - np.mean(rushed)
         self._slip = (
             float(np.clip(gained / (due - earliest), 0, MOST_SLIP)) if due > earliest else 0
         )
 
-    def settle(self, runs: int, last: int) -> float | None:
-        """The date to promise after this many trials, if any holds. The last share one date."""
-        while (left := runs - last - len(self.trials)) > 0 and not self._is_hopeless:
+    def settle(
+        self, runs: int, last: int, is_enough: Callable[[], bool] = lambda: False
+    ) -> float | None:
+        """The date to promise after this many trials, if any holds. The last share one date.
+
+        is_enough: whether to go on to the last ones sooner.
+        """
+        while (left := runs - last - len(self.trials)) > 0:
+            if self._is_hopeless or is_enough():
+                break
             self._try_out(self._checked_date(RERUN_SHARE * len(self.trials)), min(BATCH, left))
         ends = self._try_out(due := self.trials[-1].due if self._is_hopeless else self._date, last)
-        if min(ends) < max(ends):
-            return None if self._is_hopeless else self._checked_date(RERUN_SHARE * runs)
-        # Nothing is left to chance, so only a date that was seen to hold will do.
-        if ends[0] > due:
-            while ends[0] > due:
-                ends = self._try_out(due := self._rounded(ends[0]), 1)
-            self._try_out(due, last)
+        if due < min(ends) == max(ends):
+            ends = self._try_out(due := self._climbed(len(self.trials) - 1, ends[0]), last)
+        if min(ends) == max(ends):  # nothing is left to chance, so the date must be seen to hold
+            return due if ends[0] <= due else None
+        return None if self._is_hopeless else self._checked_date(RERUN_SHARE * len(self.trials))
+
+    def _climbed(self, future: int, end: float) -> float:
+        """The first date from this completion on that the future keeps, or the last one tried.
+
+        It stops where the next future ends at another time, since chance then has a say.
+        """
+        for _ in range(SURE_STEPS):
+            end = self._completion(future, due := self._rounded(end))
+            if end <= due or end != self._completion(future + 1, due):
+                break
         return due
 
     def _try_out(self, due: float, runs: int) -> list[float]:
@@ -86,6 +114,8 @@ class Search:
     def _needed(self) -> list[float]:
         """By future, the due date that it would just have kept."""
         needed = [due + (end - due) / (1 - self._slip) for due, end in self.trials]
+        if len({end for _, end in self.trials}) == 1:  # the slip would only blur a sure date
+            needed = [end for _, end in self.trials]
         for future, trial in self._again:
             if not trial.held:
                 stretched = self._arrival + STRETCH * (trial.due - self._arrival)
@@ -99,9 +129,10 @@ class Search:
 
     @property
     def _is_hopeless(self) -> bool:
-        """The date has moved far, and still holds less than half as often as it should."""
-        first, latest = self.trials[0], self.trials[-HOPELESS_RUNS:]
-        return (
-            latest[-1].due - self._arrival > HOPELESS_LEAD * (first.due - self._arrival)
-            and float(np.mean([each.held for each in latest])) < self._confidence / 2
+        """The date has moved far, and still holds too seldom."""
+        latest, lead = self.trials[-HOPELESS_RUNS:], self.trials[-1].due - self._arrival
+        held = float(np.mean([each.held for each in latest]))
+        return any(
+            lead > leads * self._rushed_lead and held < share * self._confidence
+            for leads, share in HOPELESS
         )
