@@ -164,3 +164,66 @@ def test_the_command_prints_sentences_or_json(tmp_path):
     assert "Promise 2 x P for 12 h" in command(*line).stdout
     found = json.loads(command(*line, "--json").stdout)
     assert (found["due"], found["confidence"], found["orders"][0]["order"]) == (12, 0.8, "B")
+
+
+def test_a_backlog_is_no_evidence_of_a_rate():
+    def rate(*later):
+        orders = [{"id": f"W{n}", "product": "P", "arrival": at} for n, at in enumerate(later)]
+        scenario = ws.load(shop(operation("x", M=1)) | {"orders": orders})
+        return Outlook.of(scenario, TimeWords.of(scenario), 20, None).rate
+
+    assert rate(*[0] * 50) == rate(*[0] * 50, 20) == 0
+    assert rate(*[0] * 50, 10, 20) == rate(0, 10, 20) == 0.1
+
+
+def test_further_orders_that_come_together_are_the_same_orders():
+    scenario = ws.load(TWO_ORDERS)
+    outlook = Outlook.of(scenario, TimeWords.of(scenario), 0, 1)
+    together = outlook.orders(0, 30, "new", together=3)
+    singly = outlook.orders(0, 99, "new")[: len(together)]
+    assert [(each.id, each.due) for each in together] == [(each.id, each.due) for each in singly]
+    assert [each.arrival for each in together[::3]] == [each.arrival for each in singly[1::3]]
+    assert len({each.arrival for each in together}) == len(together) / 3 > 5
+
+
+@pytest.mark.parametrize("spread", [0, 0.2])
+def test_a_date_is_not_carried_past_the_first_that_holds(spread):
+    """The order loses its place in the queue twice, which says nothing of a third time."""
+    noise = np.random.default_rng(0).uniform(0, spread, 100)
+
+    def promise(work):
+        def completion(at, due):
+            return work + 10 + 10 * (due >= 12) + 5 * (due >= 21) + noise[at]
+
+        return Search(completion, float, 0.9, 0, work).settle(10, 4)
+
+    lots = [2, 5, 10, 11, 15]
+    assert [*map(promise, lots)] == pytest.approx([work + 25 for work in lots], abs=3 * spread)
+
+
+@pytest.mark.parametrize("policy", ["edd", "ha-cp"])
+def test_quotes_rise_with_the_quantity(policy):
+    orders = [{"due": 6 + 3 * at, "quantity": 3, "weight": 2} for at in range(6)]
+    busy = shop(operation("x", "y", M=1), operation("y", N=0.5), orders=orders)
+    dates = [ws.quote(busy, "P", lot, policy=policy, runs=10).due for lot in (1, 2, 5, 10)]
+    assert dates == sorted(set(dates))
+
+
+def test_delays_count_from_the_previous_plan():
+    """That plan has B first, which a fresh one would not."""
+    orders = [{"due": 50}, {"due": 60}]
+    listed = shop(operation("x", M=4), orders=orders)
+    followed = ws.plan(listed | {"pins": [{"order": "B", "operation": "x", "start": 0}]}, effort=0)
+    found = ws.quote(listed, "P", previous=followed, **QUICK)
+    assert found.due == 4
+    assert found.orders.set_index("order")["delay"].to_dict() == {"B": 8, "A": 0}
+
+
+def test_a_quote_leaves_room_for_an_order_that_the_plan_knows_is_coming():
+    listed = shop(operation("x", M=4), orders=[{"arrival": 2, "due": 6, "weight": 9}])
+    assert ws.quote(listed, "P", previous=ws.plan(listed), runs=10).due == 10
+
+
+def test_a_previous_plan_that_is_not_there_is_named(tmp_path):
+    with pytest.raises(ws.InputError, match="nowhere"):
+        ws.quote(TWO_ORDERS, "P", previous=tmp_path / "nowhere")

@@ -1,5 +1,6 @@
 """Runs the shop through the futures that it may meet, with the new order and without."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from math import ceil, inf
 from typing import Any
@@ -8,23 +9,37 @@ import numpy as np
 import pandas as pd
 
 from workshop_sim.core.chance import replication_seed
+from workshop_sim.core.problem import NONE, Problem, Schedule
 from workshop_sim.core.ticks import TICKS_PER_UNIT, Tick, to_ticks, to_units
+from workshop_sim.core.validator import violations
 from workshop_sim.instance.instance import Instance, realise
+from workshop_sim.planners.computing.budget import Budget
 from workshop_sim.planners.policies import Policy
 from workshop_sim.reading.time_words import TimeWords
+from workshop_sim.reading.today import Names, Place
 from workshop_sim.reading.validation import validated
 from workshop_sim.scenario.arrival_model import Arrivals
 from workshop_sim.scenario.fields import SECONDS_IN
 from workshop_sim.scenario.model import ListedOrder, Scenario
 from workshop_sim.simulation.controller import Settings
 from workshop_sim.simulation.effort import Effort
-from workshop_sim.simulation.run import Record, run
+from workshop_sim.simulation.forecast import forecast, has_surprises
+from workshop_sim.simulation.shop import Shop
+from workshop_sim.simulation.state import Stage
 from workshop_sim.study.quoting.outlook import Outlook
+from workshop_sim.study.settings import thread_count
+from workshop_sim.study.starting import searches
 from workshop_sim.study.sweeps.grid import own_window
 
 EFFORT = 0.02  # of the scenario's: dozens of runs must fit in the time of one
 BEYOND = 1.25  # orders keep coming for this multiple of the time to the due date
-SEARCH_WORK, RULE_WORK = 60, 10  # of an answer to an event, in simulated operations
+FITTING_SECONDS = 3e-5  # for each open operation, the least search that fits new orders in
+OPERATIONS_PER_GATHERED = 60  # for so many in the shop, one more further order shares an answer
+
+# Work is counted in simulated operations.
+SETUP_WORK = 0.25  # of a run, for each of its operations
+SEARCH_WORK, RULE_WORK = 60, 10  # of an answer to an event
+DOUBLING_SIZE = 120  # open operations, each so many of which add that work again
 
 
 class Futures:
@@ -41,17 +56,27 @@ class Futures:
         self.outlook = Outlook.of(shop, self.words, to_units(clock.now), new_orders)
         self.policy, self._window = policy, to_ticks(own_window(self._scenario, policy))
         self._routing = (self._scenario._routings or {})[self.order.product, self.order.quantity]
-        self._resources = realise(self._scenario).facilities.resources
+        instance = realise(self._scenario)
+        self._resources = instance.facilities.resources
+        listed = {each.id for each in self.listed_by(to_units(clock.now))}
+        size = sum(len(each.routing.names) for each in instance.orders if each.id in listed)
+        self.gathered = max(size // OPERATIONS_PER_GATHERED, 1)  # further orders that come at once
+        self._start: Mapping[Names, Place] = {}
+        self._is_followed = False
         self._named = {each.order for each in shop.events}
         self._named |= {each.order for each in (*shop.progress, *shop.pins)}
         self.earliest = self.rounded(self.arrival + to_units(self._routing.critical_path))
         self.is_disrupted = shop.is_disrupted
-        self._work: list[int] = []
+        self.work: list[float] = []  # of each run so far
 
-    @property
-    def mean_work(self) -> float:
-        """Of the latest runs."""
-        return float(np.mean(self._work[-4:]))
+    def start_from(self, places: Mapping[Names, Place], is_followed: bool) -> None:
+        """Every run begins with this plan, and knows its orders.
+
+        is_followed: by the shop, so that delays count from this very plan. Otherwise the runs
+        without the order search on from it too, or that search's gain would pass for the order's.
+        """
+        self._start, self._is_followed = places, is_followed
+        self._named |= {order for order, _ in places}
 
     def listed_by(self, time: float) -> list[ListedOrder]:
         clock = self.words.clock
@@ -64,7 +89,7 @@ class Futures:
         orders = [each for each in self._shop.orders if each.id in kept]
         orders += [self.order.model_copy(update={"due": due})] * with_order
         return shop._with(
-            orders=orders + self.outlook.orders(seed, until, self.order.id),
+            orders=orders + self.outlook.orders(seed, until, self.order.id, self.gathered),
             arrivals=[self._cut(each, until) for each in shop.arrivals],
             seed=seed,
             start=self.words.clock.start,
@@ -74,18 +99,17 @@ class Futures:
     def play(self, future: int, due: float, with_order: bool = True) -> pd.DataFrame:
         """Each order's completion, and whether it is late. A cancelled one has no row."""
         seed = replication_seed(self._shop.seed, future + 1)  # not that of the scenario's own run
-        instance = self._never_cancelled(realise(self.scenario(seed, due, with_order)))
+        instance = self._never_cancelled(realise(self.scenario(seed, due, with_order), self._start))
         own, policy = self._shop.controller, self.policy
         whole_jobs = (own.commit or policy.commit) == "job" and not policy.dispatches
-        effort = Effort(own.effort * EFFORT, seed, 1, None, policy.tuning)
-        settings = Settings(replace(policy, solver=None), self._window, whole_jobs, effort)
-        record = run(instance, settings, lambda done, total: None)
-        answers = sum(each.cause != "window" for each in record.decisions)
-        searches = policy.solver or policy.commit == "job"
-        self._work.append(
-            len(instance.problem) + answers * (SEARCH_WORK if searches else RULE_WORK)
-        )
-        return _fates(record)
+        effort = Effort(own.effort * EFFORT, seed, thread_count(None), None, policy.tuning)
+        keeps_plan = bool(self._start) and not has_surprises(self._shop)
+        answers = _Answers(policy, own.effort, keeps_plan, self._is_followed)
+        quick = replace(policy, heuristic=answers, solver=None)
+        shop = forecast(instance, Settings(quick, self._window, whole_jobs, effort))
+        simulated = shop.state.stage.count(Stage.DONE)
+        self.work.append(SETUP_WORK * len(instance.problem) + simulated + answers.work)
+        return _fates(instance, shop)
 
     def rounded(self, time: float) -> float:
         """Up to what is shown of it, and back to the last moment at which the order can end."""
@@ -124,6 +148,27 @@ class Futures:
         return replace(instance, disruptions=replace(instance.disruptions, order_events=events))
 
 
+class _Answers:
+    """The policy's heuristic in one run, and the work that it has done."""
+
+    def __init__(self, policy: Policy, effort: float, keeps_plan: bool, is_followed: bool) -> None:
+        """keeps_plan: a plan that still fits stays as it is, so that only new orders move work."""
+        self._policy, self._effort, self._keeps_plan = policy, effort, keeps_plan
+        self.planner = getattr(policy.heuristic, "planner", policy.heuristic)  # see `dispatches`
+        self._is_followed, self.work = is_followed, 0.0
+
+    def __call__(self, problem: Problem, standing: Schedule, budget: Budget) -> Schedule:
+        is_new = not self._is_followed or (standing.machine == NONE).any()
+        self._is_followed, size = True, 1 + len(problem) / DOUBLING_SIZE
+        if self._keeps_plan and not is_new and not violations(problem, standing):
+            self.work += RULE_WORK * size / 2
+            return standing
+        self.work += (SEARCH_WORK if searches(self._policy) else RULE_WORK) * size
+        least = FITTING_SECONDS * len(problem) * self._effort if is_new else 0
+        budget = replace(budget, seconds=max(budget.seconds, least))
+        return self._policy.heuristic(problem, standing, budget)
+
+
 def _with_order(shop: Scenario, order: dict[str, Any]) -> Scenario:
     name = "new order"
     while any(each.id.startswith(name) for each in shop.orders):
@@ -136,10 +181,10 @@ def _with_order(shop: Scenario, order: dict[str, Any]) -> Scenario:
     return validated(data, locate=lambda _: "")
 
 
-def _fates(record: Record) -> pd.DataFrame:
-    problem = record.instance.problem
+def _fates(instance: Instance, shop: Shop) -> pd.DataFrame:
+    problem = instance.problem
     ends = problem.arrival.copy()
-    np.maximum.at(ends, problem.order, record.done.end)
-    fates = {"completion": ends / TICKS_PER_UNIT, "is_late": ends > record.due}
-    table = pd.DataFrame(fates, [order.id for order in record.instance.orders])
-    return table.drop(table.index[list(record.cancelled)])
+    np.maximum.at(ends, problem.order, shop.state.plan.end)
+    fates = {"completion": ends / TICKS_PER_UNIT, "is_late": ends > shop.state.due}
+    table = pd.DataFrame(fates, [order.id for order in instance.orders])
+    return table.drop(table.index[list(shop.cancelled)])

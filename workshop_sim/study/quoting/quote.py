@@ -12,19 +12,28 @@ import pandas as pd
 
 from workshop_sim.core import limits
 from workshop_sim.core.errors import InputError, ScenarioWarning
+from workshop_sim.core.garbage import seldom_collected
 from workshop_sim.core.ticks import to_ticks, to_units
 from workshop_sim.core.words import counted, number
 from workshop_sim.planners.policies import PolicyChoice, named_policy, policy_of
-from workshop_sim.reading.loading import Source, load
+from workshop_sim.reading.clock import clock_of
+from workshop_sim.reading.loading import FilePath, Source, load
 from workshop_sim.reading.time_words import date_words
+from workshop_sim.report.result import Result
+from workshop_sim.scenario.model import Scenario
+from workshop_sim.study.previous import Previous
 from workshop_sim.study.progress import progress_bar
 from workshop_sim.study.quoting.futures import Futures
 from workshop_sim.study.quoting.promising import BATCH, Search, Trial
 from workshop_sim.study.settings import require_count, with_settings
+from workshop_sim.study.starting import searches, todays_plan
 from workshop_sim.study.sweeps import pairs
 
 WORK = 12_000  # that the runs of a quote may take, in simulated operations
-FEWEST_RUNS, MOST_RUNS = 28, 200  # unless the user gives a number
+OVERRUN = 2  # times that work, after which a quote whose runs have grown longer makes do with fewer
+FEWEST_RUNS, MOST_RUNS = 12, 200  # unless the user gives a number
+START_EFFORT = 0.15  # of the scenario's, for the plan that all runs start from
+START_SIZE = 2000  # operations, up to which that plan takes in orders that are listed for later
 PAIRED_SHARE = 0.3  # of the runs, which are repeated without the order
 AT_A_COST = (
     "That makes others late, so a later plan may let this order slip instead. To guard its date, "
@@ -47,11 +56,13 @@ class Quote:
         return "\n".join(self.conclusions)
 
 
+@seldom_collected()
 def quote(
     scenario: Source,
     product: str,
     quantity: float = 1,
     *,
+    previous: Result | FilePath | None = None,
     confidence: float | None = None,
     due: float | str | datetime | None = None,
     arrival: float | str | datetime | None = None,
@@ -65,12 +76,13 @@ def quote(
 ) -> Quote:
     """The date that can be promised for a new order, and which other orders it would delay.
 
+    previous: the plan that the shop follows, or its folder. If absent, a quick one is made.
     confidence: the chance that the date holds, 0.9 if absent.
     due: in place of a confidence, the date that the customer wants. The quote gives its chance.
     arrival: when work on the order may begin. If absent, now.
     new_orders: how many more to expect each day, or each unit of time if there are no dates.
         If absent, the scenario's arrivals, or else as many as the listed orders suggest.
-    runs: how many futures to simulate. If absent, from 28 in a large shop to 200 in a small one.
+    runs: how many futures to simulate. If absent, from 12 in a large shop to 200 in a small one.
     """
     if due is not None and confidence is not None:
         raise InputError("give a confidence or a due date, not both: a quote finds the other.")
@@ -80,9 +92,25 @@ def quote(
     chosen = named_policy(shop.controller.policy) if policy is None else policy_of(policy)
     order = {"product": product, "quantity": quantity, "due": due, "arrival": arrival}
     futures = Futures(shop, order | {"weight": weight}, chosen, new_orders)
+    if previous is not None or (shop.orders and searches(chosen)):
+        known = _soonest(shop) if previous is None else shop
+        quick = with_settings(known, effort=shop.controller.effort * START_EFFORT)
+        start = Previous(todays_plan(quick, previous, policy), shop)
+        futures.start_from(start.places, is_followed=previous is not None)
     with warnings.catch_warnings(), progress_bar("runs", progress) as advance:
         warnings.simplefilter("ignore", ScenarioWarning)  # each has been given by now
         return _Quoting(futures, runs, fewest, advance).quote(confidence)
+
+
+def _soonest(shop: Scenario) -> Scenario:
+    """Without the orders that are listed for so much later that they would only slow it down."""
+    clock, size, kept = clock_of(shop), 0, set()
+    named = {each.order for each in (*shop.progress, *shop.pins)}
+    for order in sorted(shop.orders, key=lambda each: clock.ticks(each.arrival)):
+        if size < START_SIZE or clock.ticks(order.arrival) <= clock.now or order.id in named:
+            kept.add(order.id)
+        size += len((shop._routings or {})[order.product, order.quantity].names)
+    return shop._with(orders=[each for each in shop.orders if each.id in kept], start=clock.start)
 
 
 class _Quoting:
@@ -91,6 +119,7 @@ class _Quoting:
     ) -> None:
         self._futures, self._words, self._advance = futures, futures.words, advance
         self._asked, self._runs = runs, runs or max(fewest, FEWEST_RUNS)
+        self._fewest = self._runs
         self._played: dict[tuple[int, float, bool], pd.DataFrame] = {}
 
     def quote(self, confidence: float) -> Quote:
@@ -119,7 +148,12 @@ class _Quoting:
             self._completion, futures.rounded, confidence, futures.arrival, futures.earliest
         )
         self._afford_more()
-        return search.settle(self._runs, self._paired), search.trials
+
+        def is_enough() -> bool:
+            has_fewest = len(search.trials) + self._paired >= self._fewest
+            return has_fewest and sum(futures.work) > OVERRUN * WORK
+
+        return search.settle(self._runs, self._paired, is_enough), search.trials
 
     def _trials_at(self, due: float) -> list[Trial]:
         if due < self._futures.arrival:
@@ -136,12 +170,13 @@ class _Quoting:
     def _afford_more(self) -> None:
         """Work is counted, not timed, so that the same question gets the same answer."""
         if not self._asked:
-            self._runs = max(self._runs, min(int(WORK / self._futures.mean_work), MOST_RUNS))
+            affordable = int(WORK / np.mean(self._futures.work[-BATCH:]))
+            self._runs = max(self._runs, min(affordable, MOST_RUNS))
 
     def _play(self, future: int, due: float, with_order: bool) -> pd.DataFrame:
         if (run := (future, due, with_order)) not in self._played:
             self._played[run] = self._futures.play(*run)
-            total = BATCH + self._runs + self._paired
+            total = 2 * BATCH + self._runs + self._paired
             self._advance(min(len(self._played), total), total)
         return self._played[run]
 
