@@ -101,3 +101,55 @@ def test_the_command_runs_in_workers(tmp_path):
     (file := tmp_path / "shop.json").write_text(json.dumps(BOOK))
     done = command("what-if", file, "--machine", "M", "--policy", "edd", "--jobs", 2, "--json")
     assert json.loads(done.stdout)["summary"][0]["difference"] == -7
+
+
+QUEUE = shop(operation("x", M=4), orders=[{"due": 12}, {"due": 8}, {"due": 4}])
+
+
+def test_before_is_what_the_previous_plan_says_and_after_is_its_replanning():
+    followed = ws.plan(QUEUE, policy="fifo")
+    found = ws.what_if(QUEUE, previous=followed, due={"C": 5}, effort=0.2)
+    changed = ws.load(QUEUE, changes={"orders.C.due": 5})
+    replanned = ws.plan(changed, previous=followed, effort=0.2)
+    assert figure(found) == [followed.total_tardiness, replanned.total_tardiness] == [8, 0]
+    assert "Replanning without the change already brings the total tardiness to 0 h" in repr(found)
+
+
+def test_a_backlog_is_planned_once_and_an_idle_machine_moves_nothing():
+    backlog = BOOK | {"machines": ["M", "spare"]}
+    found = ws.what_if(backlog, machine="spare", effort=0.2)
+    assert figure(found) == [ws.plan(backlog, effort=0.2).total_tardiness] * 2
+    assert not found.orders["delay"].any()
+    assert "Nothing is left to chance" in repr(found)
+    assert "Replanning without" not in repr(found)
+
+
+def test_a_rule_is_run_once_where_nothing_is_left_to_chance():
+    assert "From 1 pair of runs" in repr(ws.what_if(BOOK, machine="M", policy="edd"))
+
+
+def test_a_replanning_is_judged_in_todays_working_hours():
+    found = ws.what_if(DATED, previous=ws.plan(DATED), shift="sat 06:00-10:00", effort=0.2)
+    assert figure(found) == [7, 3]
+
+
+def test_runs_with_disruptions_start_from_the_previous_plan():
+    """The policy keeps what it is given, and otherwise takes the orders as they are listed."""
+
+    def keeping(problem, standing, budget):
+        is_whole = (standing.machine >= 0).all()
+        return ws.first_fit(problem, standing.start if is_whole else problem.order)
+
+    shaky = QUEUE | {"disruptions": {"durations": [{"spread": 0.001}]}}
+    asked = QUICK | {"due": {"A": 13}, "policy": keeping, "effort": 0.2}
+    followed = ws.plan(QUEUE, policy="edd")
+    assert figure(ws.what_if(shaky, **asked)) == pytest.approx([8, 8], abs=0.1)
+    assert figure(ws.what_if(shaky, previous=followed, **asked)) == pytest.approx([0, 0], abs=0.1)
+
+
+@pytest.mark.slow
+def test_both_commands_take_a_saved_plan(tmp_path):
+    (file := tmp_path / "shop.json").write_text(json.dumps(QUEUE))
+    given = "--previous", ws.plan(QUEUE, policy="fifo").save(tmp_path / "plan"), "--effort", 0.2
+    assert "8 h before" in command("what-if", file, "--machine", "M", *given).stdout
+    assert "Promise 1 x P" in command("quote", file, "P", "--runs", 10, *given).stdout

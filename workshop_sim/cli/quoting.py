@@ -1,6 +1,7 @@
 """The commands that answer a planner's questions about tomorrow."""
 
 import json
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -11,6 +12,10 @@ from workshop_sim.cli.printing import announce_compiling, say
 from workshop_sim.core.errors import InputError
 
 Policy = Annotated[str | None, typer.Option(metavar="NAME", help="As for run.")]
+Previous = Annotated[
+    Path | None,
+    typer.Option(metavar="FOLDER", help="The plan that the shop follows: start from it."),
+]
 
 
 @options.reads_scenario
@@ -18,6 +23,7 @@ def quote(
     scenario: Any,
     product: Annotated[str, typer.Argument(help="What the customer asks for.")],
     quantity: Annotated[float, typer.Argument(help="How many.")] = 1,
+    previous: Previous = None,
     confidence: Annotated[
         str | None, typer.Option(metavar="90%", help="The chance that the date holds.")
     ] = None,
@@ -36,7 +42,7 @@ def quote(
     ] = None,
     policy: Policy = None,
     runs: Annotated[
-        int | None, typer.Option(metavar="N", help="Futures to simulate; by default 32 to 200.")
+        int | None, typer.Option(metavar="N", help="Futures to simulate; by default 12 to 200.")
     ] = None,
     effort: options.Effort = None,
     seed: options.Seed = None,
@@ -48,6 +54,7 @@ def quote(
         scenario,
         product,
         quantity,
+        previous=previous,
         confidence=None if confidence is None else _share(confidence),
         due=due,
         arrival=arrival,
@@ -65,6 +72,7 @@ def quote(
 @options.reads_scenario
 def what_if(
     scenario: Any,
+    previous: Previous = None,
     machine: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME", help="One more like this machine, or in this work centre."),
@@ -83,7 +91,9 @@ def what_if(
         list[str] | None, typer.Option(metavar="ORDER=DATE", help="Another due date.")
     ] = None,
     policy: Policy = None,
-    replications: Annotated[int, typer.Option(help="Pairs of runs.")] = 10,
+    replications: Annotated[
+        int | None, typer.Option(help="Pairs of runs; by default 10, or 1 if nothing is random.")
+    ] = None,
     effort: options.Effort = None,
     seed: options.Seed = None,
     jobs: Annotated[
@@ -95,6 +105,7 @@ def what_if(
     announce_compiling()
     found = workshop_sim.what_if(
         scenario,
+        previous=previous,
         machine=machine or (),
         operator=operator or (),
         shift=shift or (),
