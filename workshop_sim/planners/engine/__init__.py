@@ -1,0 +1,1 @@
+"""The one picture of a plan that every search works on."""

@@ -1,0 +1,75 @@
+"""What a plan costs. The *value* is what counts; the *guide* is what searches descend.
+
+The guide is the value, tilted towards plans that leave room.
+"""
+
+from workshop_sim.planners.computing.kernels import inline, step
+from workshop_sim.planners.engine.layout import Graph
+from workshop_sim.planners.engine.prices import expected_tardiness
+from workshop_sim.planners.engine.rings import keep
+
+
+@step
+def _fees(graph: Graph, number: int) -> float:
+    """For leaving the earlier plan's machine, its sequence there, or only its time."""
+    place, earlier = graph.places[number], graph.operations[number].earlier
+    option, before = graph.options[place.option], place.before
+    if not option.stays:
+        return float(option.fee)
+    while before < graph.count and not graph.options[graph.places[before].option].stays:
+        before = graph.places[before].before
+    if before < graph.count and graph.operations[before].earlier > earlier:
+        return float(graph.sequence_fee)
+    return float(graph.slide_fee * (place.start != earlier))
+
+
+@inline
+def _cost(graph: Graph, number: int) -> tuple[float, float]:
+    """The operation's part of the guide and of the value."""
+    place = graph.places[number]
+    if number < graph.count:
+        option = graph.options[place.option]
+        value = _fees(graph, number) if graph.replans else 0.0
+        # Work that is put off will stand in the way of the orders that come meanwhile.
+        middle = min(float(place.start - graph.now + (option.duration >> 1)), graph.reach)
+        delay = option.delay * middle * (2 * graph.reach - middle)
+        return value + option.price + graph.work_price * place.changeover + delay, value
+    ahead = float(place.end - graph.now)
+    if number == graph.nodes - 1:
+        return ahead * graph.by_makespan, ahead * graph.by_makespan
+    order = graph.orders[number - graph.count]
+    value = late = order.weight * max(place.end - order.due, 0)
+    if graph.looks_ahead:
+        late = order.weight * expected_tardiness(
+            graph.now, graph.blur, graph.discount, place.end, order.due
+        )
+    return late + graph.completion_price * ahead, value
+
+
+@step
+def rescore(graph: Graph) -> tuple[float, float]:
+    """By how much the move has raised the guide and the value."""
+    guide = value = 0.0
+    for index in range(graph.touched_count):
+        number = graph.touched[index]
+        if number < graph.nodes:
+            place, was = graph.places[number], graph.kept[number]
+            place.price, place.value = _cost(graph, number)
+            guide, value = guide + place.price - was.price, value + place.value - was.value
+    return guide, value
+
+
+@step
+def accept(graph: Graph, guide: float, value: float) -> None:
+    """Keep the move that made these changes."""
+    keep(graph)
+    graph.guide += guide
+    graph.value += value
+    gain = 0.0 if graph.by_guide else graph.best_value - graph.value
+    noise = 1e-7 * graph.typical  # the sums are kept up move by move
+    if gain > noise or (gain > -noise and graph.guide < graph.best_guide):
+        graph.best_guide, graph.best_value = graph.guide, graph.value
+        for index in range(graph.unsaved_count):
+            place = graph.unsaved[index]
+            graph.best[place], graph.operations[place].unsaved = graph.places[place], 0
+        graph.unsaved_count = 0

@@ -1,0 +1,108 @@
+"""A plan as a graph: operations, joined by links and by their sequence on each resource.
+
+A *resource* does one thing at a time: a machine, or a seat in a pool. An operation has a *place*
+on its machine, and one more for each seat that it needs. A resource's places form a ring.
+
+Operations are numbered as in the problem. Each order's completion follows them as one more
+operation of no length, and then the end of the whole plan. Places are numbered likewise. After
+them come the places on seats, the anchor of each resource's ring, and `nowhere`.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from workshop_sim.planners.computing.kernels import inline
+from workshop_sim.planners.computing.structs import Layout, record
+
+Graph = Any  # in a kernel: a record of LAYOUT
+
+# All that a move can change. As a neighbour, an anchor ends when its resource is free, and never
+# starts. Work that takes no resource has `nowhere` on both sides.
+PLACE = record(
+    "start end before after option "
+    "family "  # that it leaves its machine in
+    "key "  # its start before this move: operations are timed, and get seats, in this order
+    "turn "  # when its predecessors let it start, before hours and stops
+    "changeover resource "
+    "is_guess "  # a move has set its times, and it has not been timed since
+    "owner",  # the operation whose place it is
+    "price "  # its part of the guide
+    "value",  # its part of the objective, with the fees for leaving an earlier plan
+)
+OPERATION = record(
+    "first_part first_next stop_next "  # its links, from predecessors and then to successors
+    "first_seat stop_seat "  # its further places
+    "first_member stop_member "  # its group
+    "queued behind "  # of a group's first member: it waits to be timed, before this one
+    "changes "  # how often this move has changed it
+    "unsaved "  # it has changed since the best plan
+    "latest "  # the last start that makes no order later
+    "first_option stop_option order "
+    "rigid "  # its group's waits leave no play
+    "in_line "  # in its group, each member follows the one before
+    "least "  # the first start that keeps its group's longest waits
+    "was_start was_end was_family "  # while its group is timed
+    "missing "  # of a group's first member: its parts that are still to be put back
+    "earlier "  # its start in an earlier plan
+    "first_choice stop_choice",  # of a place on a seat: the resources that would do
+    "pressure",  # the weight of a late order that it holds up
+)
+OPTION = record(
+    "duration release "
+    "clear "  # from then on, it needs no look at hours, stops or changeovers
+    "resource "  # NONE if it holds none
+    "machine calendar family "
+    "known "  # no changeover begins sooner
+    "stays",  # it is the machine of an earlier plan
+    "price delay fee",
+)
+LINK = record("other least most")
+RESOURCE = record("first_stop stop_stop table calendar cursor")
+# Other work or downtime. A family may run before it only if the changeover from that to `wanted`
+# fits in `allowance`. It leaves the machine in `family`, unless that is NONE.
+STOP = record("start end family wanted allowance")
+SHIFT = record("opens closes")
+ORDER = record("first stop due", "weight")
+
+LAYOUT = Layout(
+    record(
+        "count nodes place_count "  # operations; with the completions; with all else
+        "anchors nowhere order_count group_count families "
+        "now horizon grain shift_bits "
+        "by_makespan by_guide looks_ahead replans keeps_seats "  # flags
+        "bucket_count lowest waiting first_key "  # of the queue of groups
+        "touched_count unsaved_count critical_count "
+        "work surveyed allowed",  # steps of work: so far, by the last survey, and paid for
+        "typical key_scale "
+        "completion_price work_price reach discount blur slide_fee sequence_fee "
+        "guide value best_guide best_value",
+    ),
+    places=PLACE,
+    kept=PLACE,  # as before this move
+    best=PLACE,
+    operations=OPERATION,
+    options=OPTION,
+    links=LINK,
+    resources=RESOURCE,
+    stops=STOP,
+    orders=ORDER,
+    shifts=SHIFT,
+    shift_index=np.int64,  # by calendar and stretch of time: the first shift to look at
+    tables=np.int64,  # of changeovers
+    buckets=np.int64,  # by key: the first group that waits to be timed
+    filled=np.int64,  # a bit for each bucket
+    touched=np.int64,
+    unsaved=np.int64,
+    sequence=np.int64,  # groups' first members, by time
+    critical=np.int64,
+    movers=np.int64,
+    random=np.uint64,
+)
+INDEX_SIZE = 512  # stretches of time in a calendar's index
+_at = LAYOUT.at
+
+
+@inline
+def graph_at(address: int) -> Graph:
+    return _at(address)

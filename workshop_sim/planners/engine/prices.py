@@ -1,0 +1,93 @@
+"""What a plan costs beside its objective."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workshop_sim.core.objectives import objective
+from workshop_sim.core.problem import NONE, Problem, Schedule
+from workshop_sim.core.ticks import Floats, Ints
+from workshop_sim.planners.computing.kernels import inline
+
+
+class Prices(NamedTuple):
+    """In ticks of tardiness of an order of average weight."""
+
+    completion: float  # for each tick until an order completes
+    work: float  # for each tick of machine time
+    room_counts: bool = False  # the prices are worth some of the objective, or else only break ties
+
+    # With orders to come. Time counts from now.
+    delay: Floats | None = None  # by machine: for each tick that an operation is put off
+    reach: float = 1.0  # the price of delay fades to nothing at this time
+    discount: float = 0.0  # for each tick: far lateness is less certain, and counts for less
+    blur: float = 0.0  # how uncertain a completion is, as a share of the time until then
+
+    # With a plan to keep to. These two are in ticks of the objective itself.
+    earlier: Schedule | None = None
+    change: float = 0.0  # for each operation that leaves its machine, or its sequence there
+    slide: float = 0.0  # for each that only starts at another time
+
+    def unit(self, problem: Problem) -> float:
+        """The objective that a price of 1 stands for."""
+        return 1.0 if problem.objective == "makespan" else float(problem.weight.mean()) or 1.0
+
+    def of_delay(self, machine: Ints) -> Floats:
+        """To be multiplied by t x (2 reach - t), for work whose middle is at the time t."""
+        return (
+            np.zeros(len(machine)) if self.delay is None else self.delay[machine] / (2 * self.reach)
+        )
+
+
+PLAIN = Prices(completion=0.0, work=0.05)  # only enough to lead across plateaus
+
+
+def _expected_tardiness(now: int, blur: float, discount: float, end: Any, due: Any) -> Any:
+    """From now on. An order that is planned to be just in time will often be late."""
+    over, spread, overdue = 1.0 * (end - due), blur * (end - now), (now - due) * (now > due)
+    allowed = 1.0 * (due - now + overdue)
+    late = 0.5 * (over + np.sqrt(over * over + spread * spread)) - overdue
+    return late / ((1 + discount * allowed) * (1 + discount * (allowed + late)))
+
+
+expected_tardiness = inline(_expected_tardiness)
+
+
+def order_costs(problem: Problem, prices: Prices, ends: Ints) -> Floats:
+    """Each order's part of the guide, if it completes then. The makespan is not in it."""
+    costs: Floats = np.multiply(prices.completion, ends - problem.now, dtype=float)
+    if problem.objective == "makespan":
+        return costs
+    late = np.maximum(ends - problem.due, 0)
+    if prices.delay is not None:
+        late = _expected_tardiness(problem.now, prices.blur, prices.discount, ends, problem.due)
+    return costs + late * problem.weight / prices.unit(problem)
+
+
+def rating(problem: Problem, prices: Prices, plan: Schedule) -> tuple[float, float]:
+    """The less the better: the objective where that comes first, and then the guide."""
+    ends = problem.committed_end.copy()
+    np.maximum.at(ends, problem.order, plan.end)
+    duration = problem.option_duration[problem.option_machine == plan.machine[problem.option_owner]]
+    guide = order_costs(problem, prices, ends).sum() + prices.work * duration.sum(dtype=float)
+    if problem.objective == "makespan":
+        guide += ends.max() - problem.now
+    if prices.delay is not None:
+        middle = np.minimum(plan.start - problem.now + (duration >> 1), prices.reach)
+        guide += prices.of_delay(plan.machine) @ (middle * (2 * prices.reach - middle))
+    if prices.earlier:
+        guide += _fees(problem, prices, plan, prices.earlier) / prices.unit(problem)
+    return 0.0 if prices.room_counts else objective(problem, ends), float(guide)
+
+
+def _fees(problem: Problem, prices: Prices, plan: Schedule, earlier: Schedule) -> float:
+    """An operation has left its sequence if it follows one that it used to precede."""
+    stays = plan.machine == earlier.machine
+    queues = (
+        stays & (plan.end > plan.start) & ~np.isin(plan.machine, [*problem.resources.unlimited])
+    )
+    queue = np.flatnonzero(queues)[np.lexsort((plan.start[queues], plan.machine[queues]))]
+    changed = ~stays & (earlier.machine != NONE)
+    changed[queue[1:]] = (np.diff(plan.machine[queue]) == 0) & (np.diff(earlier.start[queue]) < 0)
+    slid = stays & ~changed & (plan.start != earlier.start)
+    return float(prices.change * changed.sum() + prices.slide * slid.sum())
