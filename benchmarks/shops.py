@@ -8,13 +8,13 @@ import workshop_sim as ws
 from workshop_sim.instance.generator import chain, one_order_each
 
 
-def machine_shop(seed: int, orders: int = 120) -> ws.Scenario:
+def machine_shop(seed: int, orders: int = 120, load: float = 1.0) -> ws.Scenario:
     """Groups of like machines with uneven loads, times with a long tail, and orders by day."""
     rng = np.random.default_rng(seed)
     sizes = rng.choice([1, 1, 2, 2, 3, 5], 10)
     groups = [[f"G{group}-{each}" for each in range(size)] for group, size in enumerate(sizes)]
     visits = rng.dirichlet([3] * len(groups))
-    loads = rng.permutation(np.linspace(0.3, 1, len(groups))) * rng.uniform(0.85, 1.05)
+    loads = rng.permutation(np.linspace(0.3, 1, len(groups))) * rng.uniform(0.85, 1.05) * load
     gap, steps = 8.0, 9
     mean_time = loads * sizes * gap / (steps * visits)
     arrivals = rng.exponential(gap, orders).cumsum()
