@@ -13,7 +13,7 @@ from benchmarks.common import OUT, show, validated
 from workshop_sim.core.objectives import cost
 from workshop_sim.core.ticks import TICKS_PER_UNIT
 from workshop_sim.instance.instance import realise
-from workshop_sim.planners.static.portfolio import first_plan
+from workshop_sim.planners.rules.simple import first_plan
 
 FOLDER = OUT / "static"
 FIGURES = {

@@ -17,7 +17,7 @@ from workshop_sim.planners.policies import ha_cp
 # How far each is varied, as a logarithm. Seconds are left alone, since more always helps.
 SPREADS = {
     "window": 0.8,
-    "backlog_age": 0.5,
+    "caution": 0.5,
     "delay_price": 0.5,
     "load_power": 0.4,
     "critical_power": 0.35,
@@ -27,8 +27,8 @@ SPREADS = {
     "completion_price": 0.6,
     "work_price": 0.6,
     "near_front": 0.35,
-    "redispatching": 0.35,
-    "justifying": 0.6,
+    "far_front": 0.3,
+    "longest_reach": 0.5,
     "hot": 0.35,
     "cold": 0.4,
 }

@@ -5,9 +5,10 @@ from hypothesis import strategies as st
 
 from workshop_sim.core.numbering import numbering
 from workshop_sim.core.orders import Order, Routing, UnplaceableError, static_problem
-from workshop_sim.core.problem import NONE, busy_intervals
+from workshop_sim.core.problem import NONE, Schedule, busy_intervals
 from workshop_sim.core.resources import Hours, Resources
 from workshop_sim.core.ticks import NEVER, ints
+from workshop_sim.planners.rules.simple import first_plan
 
 SEEDS = st.integers(0, 10**6)
 DAY = 12
@@ -92,3 +93,14 @@ def real_problem(seed, most_orders=5, most_operations=6, most_options=3):
     objective = ["tardiness", "makespan"][rng.integers(2)]
     held = stops(len(resources.pool_sizes))
     return static_problem(orders, 3, objective, busy_intervals(stops(3)), resources, held)
+
+
+def around_committed_work(whole):
+    """The later half of the orders, with the others fixed where first-fit puts them."""
+    fixed, plan = (
+        np.flatnonzero(whole.order < (whole.order[-1] + 1) // 2),
+        Schedule.blank(len(whole)),
+    )
+    if len(fixed):
+        plan.write(fixed, first_plan(whole.part(fixed)))
+    return whole.around(np.arange(len(fixed), len(whole)), fixed, plan)

@@ -13,8 +13,8 @@ from workshop_sim.planners.ha_cp.outlook import forecast, prices_for
 from workshop_sim.planners.ha_cp.shares import Shares
 from workshop_sim.planners.ha_cp.tuning import TUNED
 from workshop_sim.planners.policies import POLICIES, ha_cp
+from workshop_sim.planners.rules.simple import first_plan
 from workshop_sim.planners.search import annealing
-from workshop_sim.planners.static.portfolio import first_plan
 
 BLIND = replace(TUNED, delay_price=0, discount=0, blur=0)
 
@@ -23,9 +23,10 @@ def test_a_solve_cut_short_is_the_start_of_the_same_solve_with_no_event(monkeypa
     """The shop is the same until a second order comes, in the middle of the first window."""
     run, calls = annealing._run, []
 
-    def watched(work, state, steps, heat, random):
-        run(work, state, steps, heat, random)
-        calls[-1].append((steps, heat, state.current.start.tolist()))
+    def watched(*arguments):
+        run(*arguments)
+        _, kinds, work, heat, _ = arguments
+        calls[-1].append((work, heat, kinds.tolist()))
 
     def solver(*arguments):
         calls.append([])
@@ -55,6 +56,19 @@ def test_the_forecast_learns_the_rate_and_each_machines_load():
     assert rate * TICKS_PER_UNIT == pytest.approx(1 / 5, rel=0.03)
     assert load == pytest.approx([0.8, 0.2], abs=0.03)
     assert forecast(history, last + 500 * TICKS_PER_UNIT, 2, TUNED)[1] < rate / 1000
+
+
+def test_one_batch_at_the_start_is_no_rate():
+    orders = [{"id": str(n), "product": "P"} for n in range(50)]
+    problem = problem_of(shop(operation("a", M=4)) | {"orders": orders})
+    assert forecast(history_of(problem), 0, 1, TUNED).rate == 0
+
+
+@pytest.mark.parametrize("command", [ws.simulate, ws.plan])
+def test_one_order_in_an_empty_shop_takes_the_fastest_machines(command):
+    steps = [operation(f"s{n}", f"s{n + 1}", True, M1=2, M2=1, M3=3) for n in range(30)]
+    data = shop(*steps, operation("s30", M1=2, M2=1, M3=3), orders=[{"due": 30}])
+    assert command(data, effort=0.1).total_tardiness == 1
 
 
 def test_a_static_problem_pays_nothing_for_orders_to_come():

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from ortools.sat.python import cp_model
 
 import workshop_sim as ws
+from tests.real_shops import SEEDS, real_problem
 from tests.support import brute_force, budget, problem_of, scenarios
 from workshop_sim.core.objectives import cost
 from workshop_sim.core.ticks import TICKS_PER_UNIT
@@ -13,23 +14,18 @@ from workshop_sim.core.validator import violations
 from workshop_sim.planners.cp_sat.neighbourhoods import improve_neighbourhoods
 from workshop_sim.planners.cp_sat.stretches import improve_stretches
 from workshop_sim.planners.cp_sat.whole import solve_whole, whole_model
-from workshop_sim.planners.placing.prices import Prices
+from workshop_sim.planners.engine.prices import Prices
 from workshop_sim.planners.policies import POLICIES
+from workshop_sim.planners.rules.simple import first_plan
 from workshop_sim.planners.search.annealing import anneal
-from workshop_sim.planners.search.justification import justify
-from workshop_sim.planners.search.redispatching import redispatch
-from workshop_sim.planners.search.resequencing import resequence
-from workshop_sim.planners.static.portfolio import first_plan
+from workshop_sim.planners.search.fronts import front_by_front
 
 OBJECTIVE_ALONE = Prices(completion=0, work=0)
 OBJECTIVES = st.sampled_from(["tardiness", "makespan"])
 SEARCHES = {
     "anneal": partial(anneal, hot=1, cold=0.05),
-    "justify": partial(justify, hot=0.5, cold=0.1),
-    "resequence": partial(resequence, hot=0.5, cold=0.1),
     "stretches": improve_stretches,
     "whole": solve_whole,
-    "redispatch": partial(redispatch, share=1, prices=OBJECTIVE_ALONE),
     "neighbourhoods": partial(improve_neighbourhoods, prices=OBJECTIVE_ALONE),
 }
 
@@ -85,6 +81,13 @@ def test_cp_sat_accepts_its_hint(scenario, objective):
     solver.parameters.catch_sigint_signal = False
     assert solver.solve(shop.model) == cp_model.OPTIMAL
     assert (shop.schedule(solver).intervals() == hint.intervals()).all()
+
+
+@given(SEEDS)
+def test_a_search_front_by_front_gives_a_valid_plan(seed):
+    problem = real_problem(seed, most_orders=8)
+    found = front_by_front(SEARCHES["anneal"], 5, 3, problem, first_plan(problem), budget(0.01))
+    assert violations(problem, found) == []
 
 
 def test_a_large_backlog_is_still_improved():

@@ -20,8 +20,14 @@ def plan(
         float | None,
         typer.Option(
             metavar="TIME",
-            help="The tardiness that moving one operation must save. "
-            "By default a tenth of the mean operation time.",
+            help="The tardiness that it must save to give an operation another machine or "
+            "sequence. By default the mean operation time.",
+        ),
+    ] = None,
+    new_orders: Annotated[
+        float | None,
+        typer.Option(
+            metavar="N", help="Further orders to leave room for a day, or a unit of time."
         ),
     ] = None,
     policy: Annotated[str | None, typer.Option(metavar="NAME", help="As for run.")] = None,
@@ -36,6 +42,7 @@ def plan(
     """Give the plan to follow from now on, around the progress and the pins."""
     folder = options.free_folder(out, scenario.name, "-plan")
     settings: dict[str, Any] = {
+        "new_orders": new_orders,
         "effort": effort,
         "seed": seed,
         "objective": objective,

@@ -38,11 +38,14 @@ def tell(text: str) -> None:
 
 
 def announce_compiling() -> None:
-    from workshop_sim.planners.computing.compiling import on_first_compile
+    from workshop_sim.cli.first_run import compile_all
+    from workshop_sim.planners.computing.kernel_cache import on_first_miss
 
-    on_first_compile(
-        lambda: tell("Compiling what this kind of run needs, once. It takes up to a minute.")
-    )
+    def fill() -> None:
+        tell("Compiling, once. It takes about half a minute.")
+        compile_all()
+
+    on_first_miss(fill)
 
 
 def show_accounts(scenario: "Scenario", accounts: list["Account"]) -> None:

@@ -19,9 +19,8 @@ from workshop_sim.planners.ha_cp.tuning import TUNED, Tuning
 from workshop_sim.planners.papers import event_driven, time_selective
 from workshop_sim.planners.papers.genetic import Genetic
 from workshop_sim.planners.papers.ha_cp import IN_PROPORTION, objective_alone, solve_rest
-from workshop_sim.planners.rules import list_plans
-from workshop_sim.planners.rules.rule import Rule
-from workshop_sim.planners.rules.textbook import TEXTBOOK
+from workshop_sim.planners.rules.list_plans import LIST_PLANS
+from workshop_sim.planners.rules.rule import RULES, Rule
 
 
 @dataclass(frozen=True)
@@ -68,17 +67,13 @@ POLICIES = {
         Policy("vcldc-like", Genetic("vcldc-like", "by level"), commit="job"),
         Policy("ha-cp-ga", _OUR_GENETIC, improve_upcoming, commit="job"),
         Policy("ormt", _OUR_GENETIC, commit="job"),
-        Policy("fifo", list_plans.fifo),
-        Policy("edd", list_plans.edd),
-        Policy("spt", list_plans.spt),
-        Policy("slack", list_plans.least_slack),
+        *(Policy(name, planner) for name, planner in LIST_PLANS.items()),
         Policy("petd", event_driven.petd),
         Policy("mied", event_driven.mied),
         Policy("mdrp", event_driven.mdrp),
         Policy("tspc", time_selective.tspc),
         Policy("tspc-fast", time_selective.tspc_fast),
-        # An order of weight 0 goes last.
-        *(Policy(f"rule-{name}", Rule(priority, "numpy")) for name, priority in TEXTBOOK.items()),
+        *(Policy(name, rule) for name, rule in RULES.items()),
     )
 }
 FLOW_SHOP_ALGORITHMS = ("mig", "ig", "neh", "mneh", "flow-exact", *RIVALS)

@@ -4,23 +4,31 @@ from dataclasses import replace
 from functools import partial
 
 from workshop_sim.core.errors import InputError, warn
-from workshop_sim.core.problem import Objective, Problem, Schedule
-from workshop_sim.core.ticks import NEVER, TICKS_PER_UNIT
-from workshop_sim.instance.instance import as_known_now, realise
-from workshop_sim.planners.computing.budget import Budget, Planner
+from workshop_sim.core.links import with_all_linked
+from workshop_sim.core.objectives import objective as objective_at
+from workshop_sim.core.problem import NONE, Objective, Problem, Schedule
+from workshop_sim.core.ticks import NEVER, TICKS_PER_UNIT, Ints
+from workshop_sim.instance.instance import Instance, as_known_now, realise
+from workshop_sim.planners.computing.budget import Budget, Findings, Planner
 from workshop_sim.planners.computing.compiling import clock
-from workshop_sim.planners.policies import Policy, PolicyChoice
+from workshop_sim.planners.ha_cp.outlook import prices_for
+from workshop_sim.planners.policies import POLICIES, Policy, PolicyChoice
 from workshop_sim.planners.replanning.steady import Steady
+from workshop_sim.planners.static.bounds import lower_bound
+from workshop_sim.planners.static.portfolio import portfolio
 from workshop_sim.reading.loading import FilePath, Source, load
+from workshop_sim.report.data.lateness.empty_shop import earliest_completions
 from workshop_sim.report.result import Result, result_of
 from workshop_sim.simulation.controller import Settings
 from workshop_sim.simulation.effort import Effort
 from workshop_sim.simulation.run import run
+from workshop_sim.study.expecting import expected_rate
 from workshop_sim.study.previous import Previous
+from workshop_sim.study.rivals import beside_simple
 from workshop_sim.study.settings import thread_count, with_policy
 
-LEAST_SECONDS, OPERATION_SECONDS, MOST_SECONDS = 0.3, 0.03, 12.0  # counted in work, at effort 1
-USUAL_PRICE = 0.1  # mean operation times
+LEAST_SECONDS, OPERATION_SECONDS, MOST_SECONDS = 0.3, 0.03, 9.0  # counted in work, at effort 1
+USUAL_PRICE = 1.0  # mean operation times
 HIGHEST_PRICE = 1e15  # above any objective
 
 
@@ -29,6 +37,7 @@ def plan(
     *,
     previous: Result | FilePath | None = None,
     change_price: float | None = None,
+    new_orders: float | None = None,
     policy: PolicyChoice | None = None,
     effort: float | None = None,
     seed: int | None = None,
@@ -38,8 +47,10 @@ def plan(
     """The plan to follow from `now` on, for the listed orders and the events so far.
 
     previous: an earlier result, or its folder. The result's `changes` list what differs from it.
-    change_price: the tardiness that moving one operation of that plan must save, in the
-        scenario's unit. If absent, a tenth of the mean operation time.
+    change_price: the tardiness that it must save to give one operation of that plan another
+        machine or sequence, in the scenario's unit. If absent, the mean operation time.
+    new_orders: how many more like the listed ones to leave room for each day, or each unit of
+        time if there are no dates. If absent, the scenario's arrivals, or else none.
     """
     if change_price is not None:
         _require_price(change_price, previous)
@@ -55,24 +66,42 @@ def plan(
         warn(f"{whole.name}: plan leaves out {left_out}. `run` has them.")
     earlier = None if previous is None else Previous(previous, scenario)
     began, instance = clock(), earlier.instance() if earlier else realise(scenario)
-    planner: Planner = partial(_at_once, chosen)
-    own = scenario.controller
+    rate, own = expected_rate(whole, new_orders), scenario.controller
+    is_default = chosen is POLICIES["ha-cp"]
+    if new_orders and not is_default:
+        warn(f"{whole.name}: only ha-cp leaves room for new orders, and {chosen.name} does not.")
+    planner: Planner = (
+        partial(_all_known, chosen, rate) if is_default else partial(_at_once, chosen)
+    )
     settings = {"plan": True, "policy": chosen.name, "window": None, "effort": own.effort}
     if earlier:
         price = _usual_price(instance.problem) if change_price is None else change_price
         settings["change_price"] = price = min(price, HIGHEST_PRICE)
-        planner = Steady(
-            planner, TICKS_PER_UNIT * (HIGHEST_PRICE if earlier.holds(instance) else price)
-        )
-    once = Policy(chosen.name, partial(_with_ample_time, planner, own.effort))
+        holds = earlier.holds(instance)
+        planner = Steady(planner, TICKS_PER_UNIT * price, holds, _after_new_pins(instance))
+    findings = Findings()
+    once = Policy(chosen.name, partial(_with_ample_time, planner, own.effort, findings))
     spending = Effort(own.effort, scenario.seed, thread_count(threads), None, chosen.tuning)
     record = run(instance, Settings(once, NEVER, False, spending), lambda *_: None, announces=True)
+    settings |= beside_simple(record, findings)
+    if not instance.scenario.events and len(instance.problem):  # those can cancel or change orders
+        bound = objective_at(instance.problem, earliest_completions(instance))
+        settings["lower_bound"] = round(bound / TICKS_PER_UNIT, 9)
     result = result_of(record, settings, clock() - began)
     if not earlier:
         return result
     changes = earlier.changes(record, result)
     result.summary.update(earlier.summary(changes))
     return replace(result, changes=changes)
+
+
+def _all_known(
+    policy: Policy, rate: float, problem: Problem, standing: Schedule, budget: Budget
+) -> Schedule:
+    budget.findings.bound = lower_bound(problem)
+    return portfolio(
+        problem, budget, prices=prices_for(problem, policy.tuning, rate) if rate else None
+    )
 
 
 def _at_once(policy: Policy, problem: Problem, standing: Schedule, budget: Budget) -> Schedule:
@@ -83,12 +112,28 @@ def _at_once(policy: Policy, problem: Problem, standing: Schedule, budget: Budge
     return min(found, improved, key=partial(policy.cost, problem))
 
 
+def _after_new_pins(instance: Instance) -> Ints:
+    """The rest of an order follows a pin that moves it, at no price."""
+    earlier, problem = instance.outset.earlier, instance.problem
+    moved = [
+        each
+        for each, start in instance.outset.pins.items()
+        if earlier.machine[each] == NONE or earlier.start[each] != start
+    ]
+    return with_all_linked(problem, moved, problem.successors)
+
+
 def _with_ample_time(
-    planner: Planner, effort: float, problem: Problem, standing: Schedule, budget: Budget
+    planner: Planner,
+    effort: float,
+    findings: Findings,
+    problem: Problem,
+    standing: Schedule,
+    budget: Budget,
 ) -> Schedule:
     """Nobody waits for this decision, as the shop does in a run."""
     seconds = min(LEAST_SECONDS + OPERATION_SECONDS * len(problem), MOST_SECONDS)
-    budget = replace(budget, seconds=seconds * effort, effort=effort)
+    budget = replace(budget, seconds=seconds * effort, effort=effort, findings=findings)
     return budget.in_threads(partial(planner, problem, standing, budget))[0]
 
 

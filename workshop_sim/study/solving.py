@@ -26,6 +26,7 @@ from workshop_sim.report.result import Result, result_of
 from workshop_sim.scenario.model import Scenario
 from workshop_sim.simulation.outset import fixed_work_of, warn_of_long_waits
 from workshop_sim.simulation.run import Record
+from workshop_sim.study.rivals import beside_simple
 from workshop_sim.study.settings import require_seconds, thread_count, with_settings
 
 
@@ -68,7 +69,7 @@ def solve(
     }
     stops, changeovers = instance.disruptions.scripted, problem.changeovers(plan)
     record = Record(instance, plan, problem.due, problem.weight, stops, changeovers)
-    return result_of(record, settings, clock() - began)
+    return result_of(record, settings | beside_simple(record, findings), clock() - began)
 
 
 def _plan(

@@ -12,6 +12,7 @@ from typing import Self, TypeVar
 import numpy as np
 
 from workshop_sim.core.problem import Problem, Schedule
+from workshop_sim.core.ticks import Ints
 from workshop_sim.planners.computing.compiling import clock
 
 Found = TypeVar("Found")
@@ -24,6 +25,8 @@ class Findings:
     """What a planner learnt, beside its plan."""
 
     bound: float = 0.0  # no plan of the whole problem has a lower objective
+    # The best rule or list plan: its name, the operations' numbers in the run, and their ends.
+    simple: tuple[str, Ints, Ints] | None = None
     notes: set[str] = field(default_factory=set)
     counts: dict[str, int] = field(default_factory=dict)
 

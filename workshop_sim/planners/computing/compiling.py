@@ -1,9 +1,6 @@
-"""Watches numba, so that compiling is announced and costs no planner its time limit."""
+"""Watches numba, so that compiling costs no planner its time limit."""
 
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from threading import Lock
 from typing import Any
 
@@ -33,33 +30,6 @@ class _Stopwatch(event.Listener):
             return (self._stopped_at if self._depth else time.perf_counter()) - self._lost
 
 
-class _Notice(event.Listener):
-    def __init__(self, tell: Callable[[], None]) -> None:
-        self._untold = [tell]
-
-    def on_start(self, _: Any) -> None:
-        if self._untold and _announced.get():
-            self._untold.pop()()
-
-    def on_end(self, _: Any) -> None:
-        pass
-
-
-_announced = ContextVar("announced", default=True)
 _stopwatch = _Stopwatch()
 event.register("numba:compiler_lock", _stopwatch)
 clock = _stopwatch.read
-
-
-@contextmanager
-def unannounced() -> Iterator[None]:
-    """For compiling that is over in a moment."""
-    token = _announced.set(False)
-    try:
-        yield
-    finally:
-        _announced.reset(token)
-
-
-def on_first_compile(tell: Callable[[], None]) -> None:
-    event.register("numba:compile", _Notice(tell))

@@ -9,6 +9,13 @@ from typing import Any
 import numba
 from numba.core.caching import FunctionCache, NullCache
 
+_on_first_miss: list[Callable[[], None]] = []
+
+
+def on_first_miss(fill: Callable[[], None]) -> None:
+    """Have this called before the first kernel is compiled. It may put that kernel in the cache."""
+    _on_first_miss[:] = [fill]
+
 
 class ForgivingCache(NullCache):
     """With no writable folder, each process compiles for itself."""
@@ -27,6 +34,12 @@ class ForgivingCache(NullCache):
             config.CACHE_DIR = usual
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        if (found := self._loaded(sig, target_context)) is None and _on_first_miss:
+            _on_first_miss.pop()()
+            return self._loaded(sig, target_context)
+        return found
+
+    def _loaded(self, sig: Any, target_context: Any) -> Any:
         try:
             # The public method first sets up the whole compiler, which takes a fifth of a small
             # run. Compiled kernels need none of it, not even numba's runtime.

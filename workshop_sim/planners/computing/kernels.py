@@ -9,14 +9,20 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.ccallback import CFunc
 from numpy.typing import NDArray
 
 from workshop_sim.core.caches import cache_folder
 from workshop_sim.planners.computing.kernel_cache import ForgivingCache
+from workshop_sim.planners.computing.steps import StepCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Random = NDArray[np.uint64]  # one word of state, passed in because numba's own is per thread
 
+# Kernels allocate nothing, so they can drop reference counting, which would cost more than their
+# work: each array of a named tuple would be counted at each call.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+_OF_A_STEP = {"no_cpython_wrapper": True, "pipeline_class": StepCompiler}
 _fingerprints: dict[str, str] = {}
 
 
@@ -39,27 +45,34 @@ def _fingerprint(function: Callable[..., Any]) -> str:
     return _fingerprints[function.__module__]
 
 
-def _compile(function: Function, **options: bool) -> Function:
-    # Kernels allocate nothing, so they can drop reference counting, which would cost more than
-    # their work: each array of a named tuple would be counted at each call.
-    compiled: Any = numba.njit(nogil=True, _nrt=False, error_model="numpy", **options)(function)
-    compiled._cache = ForgivingCache(function, cache_folder() / _fingerprint(function))
-    return cast(Function, compiled)
+def _compile(function: Callable[..., Any], **options: Any) -> Any:
+    _fingerprint(function)
+    return numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS, **options)(function)
 
 
 def kernel(function: Function) -> Function:
     """A hot loop that Python calls."""
-    return _compile(function)
+    compiled = _compile(function)
+    compiled._cache = ForgivingCache(function, cache_folder() / _fingerprint(function))
+    return cast(Function, compiled)
 
 
 def step(function: Function) -> Function:
     """A part of a kernel, which only other kernels call."""
-    return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return cast(Function, _compile(function, **_OF_A_STEP))
 
 
 def inline(function: Function) -> Function:
     """A step so small that passing its arguments would cost more than its work."""
-    return _compile(function, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
+    return cast(Function, _compile(function, forceinline=True, **_OF_A_STEP))
+
+
+def callback(function: Callable[..., Any], signature: Any) -> Any:
+    """A C function, which kernels call by its `address`."""
+    compiled: Any = CFunc(function, (signature.args, signature.return_type), {}, _OPTIONS)
+    compiled._cache = ForgivingCache(function, cache_folder() / _fingerprint(function))
+    compiled.compile()
+    return compiled
 
 
 def random_state(rng: np.random.Generator) -> Random:

@@ -6,23 +6,24 @@ slide. The objective is the search's own, made linear around the plan.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from workshop_sim.core.objectives import completions
 from workshop_sim.core.problem import Problem, Schedule
-from workshop_sim.core.ticks import Flags, Floats, ints
+from workshop_sim.core.ticks import Flags, ints
 from workshop_sim.core.validator import violations
 from workshop_sim.planners.computing.budget import Budget
 from workshop_sim.planners.cp_sat.changeovers import add_changeovers
+from workshop_sim.planners.cp_sat.coarse import is_too_fine, on_grid
 from workshop_sim.planners.cp_sat.model import ShopModel
 from workshop_sim.planners.cp_sat.solving import LEAN, solve
 from workshop_sim.planners.cp_sat.whole import is_small_enough
-from workshop_sim.planners.placing.arrays import Work, plan_arrays, score, work_of
-from workshop_sim.planners.placing.prices import Prices, expected_tardiness
+from workshop_sim.planners.engine.prices import Prices, order_costs, rating
 
 CALL_SECONDS = 0.04
 FIRST_SIZE, SMALLEST_SIZE = 24, 10  # operations that are set free
@@ -31,22 +32,26 @@ SLIDE = 3  # typical durations by which the plan may grow
 FINENESS = 100  # the objective's steps for one of tardiness
 
 
-tardiness_at = cast(Any, expected_tardiness).py_func  # as compiled, only kernels can call it
-
-
 def improve_neighbourhoods(
     problem: Problem, plan: Schedule, budget: Budget, prices: Prices
 ) -> Schedule:
     """Never worse than the plan. The neighbourhoods grow while CP-SAT finishes them."""
     if violations(problem, plan) or not is_small_enough(problem, plan):
         return plan  # a part of a plan may lack room for a changeover
-    work, size = work_of(problem, prices), FIRST_SIZE
+    search = partial(_improve, prices=prices)
+    if not is_too_fine(problem, plan):
+        return search(problem, plan, budget)
+    return min(plan, on_grid(search, problem, plan, budget), key=partial(rating, problem, prices))
+
+
+def _improve(problem: Problem, plan: Schedule, budget: Budget, prices: Prices) -> Schedule:
+    size = FIRST_SIZE
     while budget.left >= CALL_SECONDS / 2:
         free = (_stretch if budget.rng.random() < STRETCH_SHARE else _route)(
             problem, plan, size, budget.rng
         )
         found, optimal = _replan(problem, plan, free, prices, budget)
-        plan = min(plan, found, key=lambda each: score(work, plan_arrays(problem, each))[1])
+        plan = min(plan, found, key=partial(rating, problem, prices))
         if optimal and size >= len(problem):
             break
         size = max(size + (6 if optimal else -2), SMALLEST_SIZE)
@@ -94,35 +99,38 @@ def _replan(
 
 def _linear_cost(shop: ShopModel, plan: Schedule, prices: Prices) -> Any:
     problem = shop.problem
-    work, option = work_of(problem, prices), plan_arrays(problem, plan).option
-    tariff = work.tariff
-    terms: list[tuple[Any, float]] = [(each, tariff.work) for each in shop.machine_time]
-    if tariff.looks_ahead:
-        middle = np.minimum((plan.start + plan.end) / 2 - problem.now, tariff.reach)
-        slopes: Floats = tariff.delay[option] * (1 - middle / tariff.reach)
-        terms += zip(shop.starts, slopes.tolist(), strict=True)
-        waited = (middle - middle**2 / (2 * tariff.reach)) / shop.unit
+    terms: list[tuple[Any, float]] = [(each, prices.work) for each in shop.machine_time]
+    if prices.delay is not None:
+        delay = prices.of_delay(problem.option_machine)
+        middle = np.minimum((plan.start + plan.end) / 2 - problem.now, prices.reach)
+        chosen = problem.option_machine == plan.machine[problem.option_owner]
+        terms += zip(
+            shop.starts, (2 * delay[chosen] * (prices.reach - middle)).tolist(), strict=True
+        )
+        waited = middle * (2 * prices.reach - middle) / shop.unit
         flags = [flag for choice in shop.choices for flag in choice.values()]
-        costs = (tariff.delay * waited[problem.option_owner]).tolist()
+        costs = (delay * waited[problem.option_owner]).tolist()
         terms += [pair for pair in zip(flags, costs, strict=True) if pair[0] is not None]
-    terms += _order_costs(shop, plan, work)
+    terms += _order_costs(shop, plan, prices)
     return cp_model.LinearExpr.weighted_sum(
         [each for each, _ in terms], [round(FINENESS * price) for _, price in terms]
     )
 
 
-def _order_costs(shop: ShopModel, plan: Schedule, work: Work) -> Iterator[tuple[Any, float]]:
+def _order_costs(shop: ShopModel, plan: Schedule, prices: Prices) -> Iterator[tuple[Any, float]]:
     """Each order's cost, by its slopes a little before and a little after its completion."""
-    problem, tariff, step = shop.problem, work.tariff, int(work.typical_duration)
+    problem, step = shop.problem, int(shop.problem.typical_duration)
     last = np.flatnonzero(np.diff(problem.first_link) == 0)
-    if work.by_makespan:
+    if problem.objective == "makespan":
         yield shop.at_least([shop.ends[each] for each in last], 0, shop.horizon)[0], 1.0
         return
-    floors = shop.scaled(np.maximum(problem.committed_end, problem.now))
-    for order, end in enumerate(completions(problem, plan).tolist()):
+    floors, ends = (
+        shop.scaled(np.maximum(problem.committed_end, problem.now)),
+        completions(problem, plan),
+    )
+    costs = [order_costs(problem, prices, ends + each) for each in (-step, 0, step)]
+    for order, (sooner, later) in enumerate((np.diff(costs, axis=0).T / step).tolist()):
         roots = [shop.ends[each] for each in last[problem.order[last] == order]]
         completion, hinted = shop.at_least(roots, floors[order], shop.horizon)
-        late = [tardiness_at(tariff, end + each, work.due[order]) for each in (-step, 0, step)]
-        sooner, later = (work.weight[order] * np.diff(late) / step).tolist()
-        yield completion, sooner + tariff.completion
+        yield completion, sooner
         yield shop.at_least([(completion - hinted, 0)], 0, shop.horizon)[0], max(later - sooner, 0)

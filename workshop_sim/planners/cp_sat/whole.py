@@ -1,5 +1,6 @@
 """CP-SAT on a whole problem, which can prove a plan optimal."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,9 @@ import numpy as np
 from workshop_sim.core.objectives import completions, cost
 from workshop_sim.core.problem import Problem, Schedule
 from workshop_sim.core.ticks import NEVER, Tick
-from workshop_sim.planners.computing.budget import Budget
+from workshop_sim.planners.computing.budget import Budget, Planner
 from workshop_sim.planners.cp_sat.changeovers import add_changeovers, users_of
+from workshop_sim.planners.cp_sat.coarse import is_too_fine, on_grid
 from workshop_sim.planners.cp_sat.model import ShopModel, Term, objective_times
 from workshop_sim.planners.cp_sat.solving import SETUP_SECONDS_PER_VARIABLE, solve
 from workshop_sim.planners.cp_sat.weights import IntegerWeights
@@ -34,6 +36,14 @@ def whole_model(problem: Problem, hint: Schedule) -> tuple[ShopModel, IntegerWei
 
 def solve_whole(problem: Problem, hint: Schedule, budget: Budget, **parameters: Any) -> Schedule:
     """Never worse than the hint. Leaves its lower bound in the budget's findings."""
+    exactly: Planner = partial(_solve_exactly, **parameters)
+    if not is_too_fine(problem, hint):
+        return exactly(problem, hint, budget)
+    found = min(hint, on_grid(exactly, problem, hint, budget), key=partial(cost, problem))
+    return exactly(problem, found, budget) if budget.left else found  # only that can prove it best
+
+
+def _solve_exactly(problem: Problem, hint: Schedule, budget: Budget, **parameters: Any) -> Schedule:
     horizon, is_sure = _horizon(problem, hint)
     if (choices := _choices(problem, horizon)) > MOST_CHOICES:
         budget.findings.notes.add("there are too many changeovers or shifts for CP-SAT")

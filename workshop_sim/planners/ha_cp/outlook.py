@@ -1,23 +1,33 @@
 """Learns the rate and the mix of the orders so far, and prices what a plan leaves for the next."""
 
 from math import exp
+from typing import NamedTuple
 
 import numpy as np
 
 from workshop_sim.core.history import History
 from workshop_sim.core.problem import Problem
 from workshop_sim.core.ticks import Floats, Tick
+from workshop_sim.planners.engine.prices import Prices
 from workshop_sim.planners.ha_cp.tuning import Tuning
-from workshop_sim.planners.placing.prices import Prices
 
 MOST_ORDERS = 300  # that it looks back on, so that a decision's cost is bounded
 
 
-def prices_for(problem: Problem, tuning: Tuning) -> Prices:
-    plain = Prices(tuning.completion_price, tuning.work_price)
+class Forecast(NamedTuple):
+    typical: float  # duration
+    rate: float  # orders for each tick
+    load: Floats  # by machine
+
+
+def prices_for(problem: Problem, tuning: Tuning, rate: float | None = None) -> Prices:
+    """rate: the orders to expect for each tick, like those so far. If absent, it is learnt."""
+    plain = Prices(tuning.completion_price, tuning.work_price, room_counts=True)
     if problem.history is None:
         return plain
-    typical, rate, load = forecast(problem.history, problem.now, problem.machine_count, tuning)
+    typical, rate, load = forecast(
+        problem.history, problem.now, problem.machine_count, tuning, rate
+    )
     if not load.any():
         return plain
     # Delay off an order's longest path seldom makes it later.
@@ -27,28 +37,26 @@ def prices_for(problem: Problem, tuning: Tuning) -> Prices:
     return plain._replace(
         # The makespan counts once, where tardiness counts for each order.
         delay=delay / len(problem.due) if problem.objective == "makespan" else delay,
-        typical=typical,
-        length_power=tuning.length_power,
-        reach=tuning.reach * turnover,
+        reach=min(tuning.reach * turnover, tuning.longest_reach * typical),
         discount=tuning.discount * strength / turnover,
         blur=tuning.blur * strength * min(float(load @ load / load.sum()), 1),
     )
 
 
 def forecast(
-    history: History, now: Tick, machine_count: int, tuning: Tuning
-) -> tuple[float, float, Floats]:
-    """The typical duration, the orders to expect for each tick, and each machine's load."""
+    history: History, now: Tick, machine_count: int, tuning: Tuning, rate: float | None = None
+) -> Forecast:
     first = max(len(history.arrival) - MOST_ORDERS, 0)
     typical = max(float(history.shortest[history.first_operation[first] :].mean()), 1.0)
     age, memory = (now - history.arrival[first:]) / typical, tuning.memory
     counts = np.exp(-(age - age[-1]) / memory)
-    watched = memory - (memory - tuning.backlog_age) * exp(-(age[0] - age[-1]) / memory)
+    watched = memory - (memory - tuning.caution) * exp(-(age[0] - age[-1]) / memory)
+    if rate is None:
+        # The orders that were there at the start say nothing of how many will follow.
+        seen = counts[history.arrival[first:] > history.arrival[0]].sum() / watched
+        rate = exp(-(min(age[-1] * seen / tuning.silence, 5) ** 2)) * seen / typical
     options = slice(history.first_option[first], None)
-    by_option = np.repeat(counts, np.diff(history.first_option[first:]))
-    work = by_option * history.option_work[options]
-    load = np.bincount(history.option_machine[options], work, machine_count) / (watched * typical)
+    work = np.repeat(counts, np.diff(history.first_option[first:])) * history.option_work[options]
+    load = rate * np.bincount(history.option_machine[options], work, machine_count) / counts.sum()
     load += (load.mean() - load) * tuning.evenness / (tuning.evenness + watched)
-    rate = counts.sum() / watched
-    going_on = exp(-(min(age[-1] * rate / tuning.silence, 5) ** 2))
-    return typical, going_on * rate / typical, going_on * load
+    return Forecast(typical, rate, load)

@@ -6,15 +6,7 @@ import numpy as np
 
 from workshop_sim.core.problem import NONE, Problem, Schedule
 from workshop_sim.core.ticks import Flags, Floats, Ints, Tick
-from workshop_sim.planners.computing.kernels import copy, inline, kernel, step
-from workshop_sim.planners.placing.prices import (
-    PLAIN,
-    Prices,
-    Tariff,
-    expected_tardiness,
-    price_of_work,
-    tariff_of,
-)
+from workshop_sim.planners.computing.kernels import inline
 
 
 class Work(NamedTuple):
@@ -34,8 +26,6 @@ class Work(NamedTuple):
     weight: Floats
     committed_end: Ints
     by_makespan: bool
-    typical_duration: float
-    tariff: Tariff
 
 
 class PlanArrays(NamedTuple):
@@ -46,14 +36,7 @@ class PlanArrays(NamedTuple):
     completion: Ints  # by order
 
 
-class Best(NamedTuple):
-    """The best plan that a search has met."""
-
-    planned: PlanArrays
-    scores: Floats  # its objective and its guide
-
-
-def work_of(problem: Problem, prices: Prices = PLAIN) -> Work:
+def work_of(problem: Problem) -> Work:
     roots = np.flatnonzero(np.diff(problem.group, append=NONE))
     # Only the kernels for plain problems follow the trees.
     successor = np.full(len(problem), NONE) if problem.features else problem.successor.copy()
@@ -75,8 +58,6 @@ def work_of(problem: Problem, prices: Prices = PLAIN) -> Work:
         weight=problem.weight / weight,
         committed_end=problem.committed_end.copy(),
         by_makespan=problem.objective == "makespan",
-        typical_duration=problem.typical_duration,
-        tariff=tariff_of(problem, prices),
     )
 
 
@@ -90,11 +71,6 @@ def plan_arrays(problem: Problem, plan: Schedule | None = None) -> PlanArrays:
     return PlanArrays(option, plan.start.copy(), completion)
 
 
-def best_of(problem: Problem, work: Work, plan: Schedule) -> Best:
-    planned = plan_arrays(problem, plan)
-    return Best(planned, np.array(score(work, planned)))
-
-
 def schedule_of(work: Work, planned: PlanArrays) -> Schedule:
     end = planned.start + work.option_duration[planned.option]
     return Schedule(work.option_machine[planned.option], planned.start.copy(), end)
@@ -104,13 +80,6 @@ def paused_schedule_of(problem: Problem, planned: PlanArrays) -> Schedule:
     """For any problem: work pauses outside its hours."""
     end = problem.ends(planned.option, planned.start)
     return Schedule(problem.option_machine[planned.option], planned.start.copy(), end)
-
-
-@step
-def copy_plan(source: PlanArrays, target: PlanArrays) -> None:
-    copy(source.option, target.option)
-    copy(source.start, target.start)
-    copy(source.completion, target.completion)
 
 
 @inline
@@ -127,36 +96,3 @@ def objective_of(work: Work, completion: Ints) -> float:
         else:
             total += work.weight[order] * max(completion[order] - work.due[order], 0)
     return total
-
-
-@inline
-def guide_of(work: Work, option: Ints, start: Ints, completion: Ints) -> float:
-    """What the searches descend: the objective, tilted towards plans that leave room."""
-    tariff = work.tariff
-    total = price_of_work(tariff, work.option_duration, option, start)
-    for order in range(len(completion)):
-        total += tariff.completion * (completion[order] - tariff.now)
-    if work.by_makespan or not tariff.looks_ahead:
-        return total + objective_of(work, completion)
-    for order in range(len(completion)):
-        total += work.weight[order] * expected_tardiness(tariff, completion[order], work.due[order])
-    return total
-
-
-@kernel
-def score(work: Work, planned: PlanArrays) -> tuple[float, float]:
-    guide = guide_of(work, planned.option, planned.start, planned.completion)
-    return objective_of(work, planned.completion), guide
-
-
-@inline
-def offer(
-    work: Work, best: Best, guide: float, option: Ints, start: Ints, completion: Ints
-) -> None:
-    """Keep the least objective; or with orders to come, the least guide."""
-    objective = best.scores[0] if work.tariff.looks_ahead else objective_of(work, completion)
-    if (objective, guide) < (best.scores[0], best.scores[1]):
-        best.scores[0], best.scores[1] = objective, guide
-        copy(option, best.planned.option)
-        copy(start, best.planned.start)
-        copy(completion, best.planned.completion)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from workshop_sim.core.ticks import NEVER, Ints, Tick, int64
-from workshop_sim.planners.computing.kernels import copy, inline, kernel, step
-from workshop_sim.planners.placing.arrays import PlanArrays, Work
+from workshop_sim.planners.computing.kernels import inline, kernel, step
+from workshop_sim.planners.placing.arrays import PlanArrays
 from workshop_sim.planners.placing.floor import Floor
 from workshop_sim.planners.placing.hours import start_to_reach
 from workshop_sim.planners.placing.slots import clear_floor, earliest, occupy, vacate
@@ -150,13 +150,3 @@ def restart(floor: Floor, planned: PlanArrays, kept: int) -> None:
         if rank < kept:
             option = floor.options[np.uint64(planned.option[member])]
             occupy(floor, option, planned.start[member], operation.end, operation.known)
-
-
-@inline
-def set_completions(work: Work, floor: Floor, planned: PlanArrays) -> None:
-    copy(work.committed_end, planned.completion)
-    for member in range(len(floor.operations)):
-        operation = floor.operations[member]
-        planned.completion[operation.order] = max(
-            planned.completion[operation.order], operation.end
-        )

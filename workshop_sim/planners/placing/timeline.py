@@ -73,16 +73,6 @@ def earliest_start(timeline: Timeline, machine: int, ready: Tick, duration: Tick
 
 
 @inline
-def latest_start(timeline: Timeline, machine: int, deadline: Tick, duration: Tick) -> Tick:
-    if duration == 0:
-        return deadline
-    gap = np.uint64(_gap_reaching(timeline, machine, deadline))
-    while timeline.opens[gap] + duration > min(deadline, timeline.closes[gap]):
-        gap -= np.uint64(1)
-    return int(min(deadline, timeline.closes[gap]) - duration)
-
-
-@inline
 def occupy(timeline: Timeline, machine: int, start: Tick, end: Tick) -> None:
     """Take an interval that lies inside one gap."""
     if start == end:

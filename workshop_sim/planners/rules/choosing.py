@@ -8,11 +8,7 @@ from workshop_sim.core.problem import NONE
 from workshop_sim.core.ticks import NEVER, TICKS_PER_UNIT, Tick
 from workshop_sim.planners.computing.kernels import inline
 from workshop_sim.planners.placing.arrays import Work
-from workshop_sim.planners.rules.features import (
-    BLENDED,
-    blended,
-    call_rule,
-)
+from workshop_sim.planners.rules.features import call_rule
 from workshop_sim.planners.rules.queues import Queues
 from workshop_sim.planners.rules.starting import (
     work_ahead,
@@ -30,11 +26,7 @@ def ranked_first(
             group = queues.open[slot]
             _describe(work, decoder, floor, queues, group, now)
             _describe_changeover(work, queues, size, group, now)
-            if rule == BLENDED:
-                bias = queues.bias[work.order[queues.head[group]]]
-                priority = blended(queues.blend, queues.waiting[0]) + bias
-            else:
-                priority = call_rule(rule, queues.waiting[0])
+            priority = call_rule(rule, queues.waiting[0])
             if np.isnan(priority):
                 return NONE
             rank = (priority, queues.ready[group], group)

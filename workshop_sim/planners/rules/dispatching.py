@@ -22,6 +22,9 @@ from workshop_sim.planners.rules.starting import (
     start_group,
 )
 
+# For each operation, and more for each order that a machine has to rank.
+SECONDS_PER_OPERATION, SECONDS_PER_RIVAL, SECONDS_PER_CALL = 3e-7, 6e-8, 8e-5
+
 
 class UnrankedError(Exception):
     """The rule gave no number for this operation."""
@@ -37,6 +40,13 @@ def dispatch(problem: Problem, rule: int) -> Schedule:
     if not run_rule(work, decoder, floor, planned, queues, problem.now, rule):
         raise UnrankedError(Waiting(*queues.waiting[0].tolist()))
     return paused_schedule_of(problem, planned)
+
+
+def dispatch_seconds(problem: Problem) -> float:
+    """What one dispatch counts for in a budget."""
+    rivals = len(problem.due) / problem.machine_count
+    seconds = len(problem) * (SECONDS_PER_OPERATION + SECONDS_PER_RIVAL * rivals)
+    return SECONDS_PER_CALL + seconds * (3 if problem.features else 1)  # a floor is slower
 
 
 @kernel

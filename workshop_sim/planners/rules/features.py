@@ -8,9 +8,6 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from workshop_sim.core.ticks import Floats
-from workshop_sim.planners.computing.kernels import inline
-
 
 class Waiting(NamedTuple):
     """An operation that an idle machine could start. Times are in the scenario's unit."""
@@ -37,18 +34,6 @@ Priority = Callable[[Waiting], float]
 """The least goes first."""
 
 WAITING = np.dtype([(name, np.float64) for name in Waiting._fields], align=True)
-
-
-BLENDED = 0  # in place of a rule's address: a weighted sum of terms, which a search can vary
-BLEND = {"next_queue": 0.4, "next_time": 0.3, "work_left": 0.05, "slack": 0.1, "changeover": 3.0}
-
-
-@inline
-def blended(blend: Floats, op: Any) -> float:
-    """The terms of BLEND, whose values are their usual weights beside the operation's time."""
-    slack = min(max(op.slack, 0.0), 50 * op.mean_time)  # an order may have no due date
-    looking_on = blend[0] * op.next_queue + blend[1] * op.next_time + blend[2] * op.work_left
-    return (op.time + looking_on + blend[3] * slack + blend[4] * op.changeover) / op.weight
 
 
 @intrinsic

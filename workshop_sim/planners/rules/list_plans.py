@@ -21,3 +21,6 @@ def spt(problem: Problem, standing: Schedule, budget: Budget) -> Schedule:
 def least_slack(problem: Problem, standing: Schedule, budget: Budget) -> Schedule:
     latest_start = problem.due[problem.order] - problem.path_lengths(problem.shortest)
     return first_fit(problem, ranks(latest_start))
+
+
+LIST_PLANS = {"fifo": fifo, "edd": edd, "spt": spt, "slack": least_slack}

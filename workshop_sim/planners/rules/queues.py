@@ -10,11 +10,7 @@ from workshop_sim.core.ticks import Floats, Ints
 from workshop_sim.planners.placing.arrays import Work, work_of
 from workshop_sim.planners.placing.first_fit import decoder_for
 from workshop_sim.planners.placing.floor import floor_of
-from workshop_sim.planners.placing.prices import PLAIN, Prices
-from workshop_sim.planners.rules.features import (
-    BLEND,
-    WAITING,
-)
+from workshop_sim.planners.rules.features import WAITING
 
 
 class Queues(NamedTuple):
@@ -44,13 +40,11 @@ class Queues(NamedTuple):
     weight: Floats
     waiting: NDArray[Any]  # one WAITING record
     has_changeovers: bool
-    blend: Floats  # for the rule BLENDED
-    bias: Floats  # likewise, by order
 
 
-def dispatcher_for(problem: Problem, prices: Prices = PLAIN) -> tuple[Work, Any, Any, Queues]:
+def dispatcher_for(problem: Problem) -> tuple[Work, Any, Any, Queues]:
     """With a decoder for a plain problem, and otherwise a floor."""
-    work, history = work_of(problem, prices), problem.history
+    work, history = work_of(problem), problem.history
     queues = Queues(  # type: ignore[call-arg]
         problem.first_link,
         problem.link_target,
@@ -63,8 +57,6 @@ def dispatcher_for(problem: Problem, prices: Prices = PLAIN) -> tuple[Work, Any,
         problem.weight.copy(),
         np.zeros(1, WAITING),
         bool(problem.resources.changeovers),
-        np.zeros(len(BLEND)),
-        np.zeros(len(problem.due)),
     )
     work = work._replace(release=problem.release.copy())  # rules know how long work has waited
     if problem.features:

@@ -12,10 +12,12 @@ import numba
 from workshop_sim.core.errors import ScenarioWarning, suggest
 from workshop_sim.core.problem import Problem, Schedule
 from workshop_sim.planners.computing.budget import Budget
-from workshop_sim.planners.computing.compiling import unannounced
+from workshop_sim.planners.computing.kernels import callback
 from workshop_sim.planners.rules.dispatching import UnrankedError, dispatch
 from workshop_sim.planners.rules.features import WAITING, Priority, Waiting
+from workshop_sim.planners.rules.textbook import TEXTBOOK
 
+_SIGNATURE = numba.float64(numba.from_dtype(WAITING))
 _Values = ctypes.c_double * len(Waiting._fields)
 _Callback = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.POINTER(_Values))
 
@@ -30,7 +32,7 @@ class Rule:
     """A dispatching rule: an idle machine starts the operation with the least `priority`."""
 
     priority: Priority
-    error_model: str = "python"  # with "numpy", dividing by 0 gives infinity
+    is_ours: bool = False  # it is compiled once for all runs, and dividing by 0 gives infinity
 
     @property
     def __name__(self) -> str:
@@ -46,6 +48,9 @@ class Rule:
         raise ValueError(f"a rule must give a number, but gave {value!r} for {waiting}")
 
 
+RULES = {f"rule-{name}": Rule(priority, is_ours=True) for name, priority in TEXTBOOK.items()}
+
+
 def rule(priority: Priority) -> Rule:
     """Make a policy of a function that ranks a waiting operation. The least goes first.
 
@@ -57,8 +62,11 @@ def rule(priority: Priority) -> Rule:
 
 @lru_cache(maxsize=64)
 def _entry(rule: Rule) -> _Entry:
+    if rule.is_ours:
+        function = callback(rule.priority, _SIGNATURE)
+        return _Entry(function.address, function)
     try:
-        return _compiled(rule.priority, rule.error_model)
+        return _compiled(rule.priority)
     except Exception:  # numba refuses in many ways; Python then shows any real fault
         _refuse_unknown_features(rule.priority)
         message = f"numba cannot compile the rule {rule.__name__}, so it runs slowly."
@@ -78,10 +86,8 @@ def _refuse_unknown_features(priority: Priority) -> None:
             raise
 
 
-def _compiled(priority: Priority, error_model: str) -> _Entry:
-    inner = numba.njit(error_model=error_model, inline="always")(
-        getattr(priority, "py_func", priority)
-    )
+def _compiled(priority: Priority) -> _Entry:
+    inner = numba.njit(inline="always")(getattr(priority, "py_func", priority))
 
     def guarded(waiting: Waiting) -> float:
         try:
@@ -89,10 +95,7 @@ def _compiled(priority: Priority, error_model: str) -> _Entry:
         except Exception:
             return nan
 
-    with unannounced():
-        function = numba.cfunc(numba.float64(numba.from_dtype(WAITING)), error_model=error_model)(
-            guarded
-        )
+    function = numba.cfunc(_SIGNATURE)(guarded)
     return _Entry(function.address, function)
 
 

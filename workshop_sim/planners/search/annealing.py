@@ -1,72 +1,55 @@
-"""Annealing on machine sequences, with most moves on the critical paths of late orders."""
+"""Annealing on the engine's graph, with most moves aimed at what holds up late orders."""
 
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
 from workshop_sim.core.problem import NONE, Problem, Schedule
+from workshop_sim.core.ticks import NEVER, int64
+from workshop_sim.core.validator import violations
 from workshop_sim.planners.computing.budget import Budget
-from workshop_sim.planners.computing.kernels import (
-    Random,
-    below,
-    copy,
-    inline,
-    kernel,
-    random_state,
-    uniform,
+from workshop_sim.planners.computing.kernels import below, inline, kernel, uniform
+from workshop_sim.planners.computing.structs import Table, record
+from workshop_sim.planners.engine.costs import accept, rescore
+from workshop_sim.planners.engine.graph import Engine
+from workshop_sim.planners.engine.layout import Graph, graph_at
+from workshop_sim.planners.engine.prices import PLAIN, Prices, rating
+from workshop_sim.planners.engine.rings import undo
+from workshop_sim.planners.engine.survey import survey, survey_operation
+from workshop_sim.planners.engine.timing import retime
+from workshop_sim.planners.placing.standing import refit
+from workshop_sim.planners.search.reinserting import LARGE_PATIENCE, reorder_rest, reorder_some
+from workshop_sim.planners.search.relocating import (
+    exchange,
+    offer_earlier,
+    offer_elsewhere,
+    offer_later,
+    price_of_changeover,
+    relocate,
 )
-from workshop_sim.planners.placing.arrays import (
-    Best,
-    Work,
-    best_of,
-    guide_of,
-    offer,
-    schedule_of,
-    work_of,
-)
-from workshop_sim.planners.placing.first_fit import set_leads
-from workshop_sim.planners.placing.prices import PLAIN, Prices
-from workshop_sim.planners.search.chain import (
-    Chain,
-    Survey,
-    Timing,
-    chain_of,
-    find_positions,
-    relink,
-    set_times,
-    survey_for,
-    take_survey,
-)
-from workshop_sim.planners.search.moves import (
-    Place,
-    move_after,
-    move_before,
-    place_earlier,
-    place_elsewhere,
-    place_later,
-)
-from workshop_sim.planners.search.reordering import reorder
-from workshop_sim.planners.search.shifts import shift_group
+from workshop_sim.planners.search.shifting import shift
 
-GROUP_SHIFT_SHARE = 0.1  # of the moves of a no-wait group's member
-# For the makespan, only the critical path counts. For tardiness, gains lie everywhere.
-UNCRITICAL_SHARE = 0.15, 0.45  # of the moves: they make room
-CRITICAL_HOPE = 0.25, 0.5  # typical durations that a critical move may win back elsewhere
-ANY_HOPE = 0.0, 0.4  # the same for any move
+SECONDS_PER_WORK = 6e-8  # for one step of work, such as timing an operation
+SETUP_SECONDS, SETUP_SECONDS_PER_OPERATION = 6e-4, 1.5e-6
+POLISHING = 0.15  # of the time, in which the best plan is cooled further
+SURVEY_WORK, ADJUSTING_WORK = 4, 20  # for each operation: between surveys, and between heats
+
+# Shares of the small moves
+UNCRITICAL_SHARE = 0.1  # they make room
+SHIFT_SHARE = 0.1
+EXCHANGE_SHARE = 0.75  # of those that would overrun on another machine
 EARLY_BIAS = 0.4  # with orders to come, the plan's far end will move anyway
-STALE_OPERATIONS = 80  # a chain this long is surveyed after each move; a longer one less often
-# A step is one timing of the chain. The other work is counted in steps too.
-SECONDS_PER_OPERATION, SECONDS_PER_STEP = 8.5e-9, 1e-7
-PROPOSAL_OPERATIONS = 12.0  # a proposal costs as much as timing this many
-ACCEPTANCE_STEPS, SURVEY_STEPS, SHIFT_STEPS = 0.15, 1.3, 0.4
 
+# In typical durations
+CRITICAL_HOPE, ANY_HOPE = 0.3, 0.1  # what a move may win back beyond its estimate
+MOST_OVERRUN = 0.5  # of a latest start, beside the allowance; timing then gives up
+PATIENCE = 9  # changes of one operation in a small move
 
-class Annealer(NamedTuple):
-    chain: Chain
-    current: Timing
-    trial: Timing
-    survey: Survey
-    best: Best
+# The least share of the work for a large move, and more as operations are tied to each other.
+LEAST_SHARE, TIED_SHARE = 0.01, 0.3
+SMALL, SOME, REST = range(3)
+# Of a kind of move. Its share of the work follows how much its accepted moves change the cost.
+KIND = record("", "share least change work turn")
 
 
 def anneal(
@@ -77,119 +60,122 @@ def anneal(
     cold: float,
     prices: Prices = PLAIN,
 ) -> Schedule:
-    """Cool from `hot` to `cold`, in typical durations. The result is never worse than the plan."""
-    if problem.features:
-        return reorder(problem, plan, budget, hot, cold, prices)
-    work, random = work_of(problem, prices), random_state(budget.rng)
-    chain, current = chain_of(problem, work, plan)
-    trial = Timing._make(column.copy() for column in current)
-    state = Annealer(chain, current, trial, survey_for(chain), best_of(problem, work, plan))
-    for steps, spent in budget.chunks(SECONDS_PER_STEP + SECONDS_PER_OPERATION * len(problem), 12):
-        _run(work, state, steps, hot * (cold / hot) ** spent * work.typical_duration, random)
-    return schedule_of(work, state.best.planned)
+    """Cool from `hot` to `cold`, in typical durations. The result is never worse than the plan.
+
+    A plan that was cut out of a larger one may lack room for a changeover. It is refitted first.
+    """
+    if problem.resources.changeovers and violations(problem, plan):
+        plan = refit(problem, plan)
+    engine = Engine(problem, plan, prices, budget.rng)
+    budget.charge(SETUP_SECONDS + SETUP_SECONDS_PER_OPERATION * len(problem))
+    if not engine.is_timed:
+        return plan
+    _cool(engine, budget.part(1 - POLISHING), hot, cold, chunks=12)
+    engine.return_to_best()
+    _cool(engine, budget, cold, cold / 5, chunks=2)
+    return min(engine.best(), plan, key=partial(rating, problem, prices))
+
+
+def _cool(engine: Engine, budget: Budget, hot: float, cold: float, chunks: int) -> None:
+    """An event can stop it after each of at least so many chunks."""
+    kinds, total = np.zeros(3, KIND), budget.left / SECONDS_PER_WORK
+    kinds["least"] = LEAST_SHARE + TIED_SHARE * engine.problem.tied_share**2
+    kinds["share"] = 1, *kinds["least"][1:]
+    for work, spent in budget.chunks(SECONDS_PER_WORK, chunks):
+        _run(engine.address, kinds, work, hot * (cold / hot) ** spent, np.log(cold / hot) / total)
 
 
 @inline
-def _assign(work: Work, chain: Chain, operation: int, option: int) -> bool:
-    """False if the operation's group would collide with itself."""
-    node, group = chain.node[operation], work.group[operation]
-    chain.option[operation], node.duration = option, work.option_duration[option]
-    own_machine = len(chain.free) - len(chain.option) + operation
-    node.machine = work.option_machine[option] if node.duration else own_machine
-    node.clear = chain.clear[node.machine]
-    possible = set_leads(work, chain.option, group, chain.lead)
-    for member in range(work.first_member[group], work.first_member[group + 1]):
-        chain.node[member].lead = chain.lead[member]
-    return possible
+def _pick(graph: Graph) -> int:
+    along = uniform(graph.random)
+    along *= 1 - EARLY_BIAS * graph.looks_ahead * (1 - along)
+    if graph.critical_count and uniform(graph.random) > UNCRITICAL_SHARE:
+        return int(graph.critical[graph.critical_count - 1 - int(along * graph.critical_count)])
+    first = graph.sequence[int(along * graph.group_count)]
+    return int(first + below(graph.random, graph.operations[first].stop_member - first))
 
 
 @inline
-def _pick(work: Work, state: Annealer, critical: int, random: Random) -> int:
-    along = uniform(random)
-    along *= 1 - EARLY_BIAS * work.tariff.looks_ahead * (1 - along)
-    if critical and uniform(random) > UNCRITICAL_SHARE[int(not work.by_makespan)]:
-        return int(state.survey.critical[critical - 1 - int(along * critical)])
-    return np.int64(state.current.sequence[int(along * len(state.current.sequence))]).item()
-
-
-@inline
-def _choose_place(
-    work: Work, state: Annealer, operation: int, option: int, random: Random
-) -> Place:
-    chain, current, survey = state.chain, state.current, state.survey
-    if work.option_duration[option] == 0:
-        return NONE, NONE, np.inf if option == chain.option[operation] else 0.0
-    if option != chain.option[operation]:
-        return place_elsewhere(work, chain, current, survey, operation, option, random)
-    if uniform(random) < 0.5:
-        return place_earlier(work, chain, current, survey, operation, random)
-    return place_later(work, chain, current, survey, operation, random)
-
-
-@inline
-def _resequence(work: Work, state: Annealer, operation: int, before: int, after: int) -> bool:
-    position, sequence, group = state.survey.position, state.trial.sequence, work.group
-    copy(state.current.sequence, sequence)
-    if after != NONE and group[after] != group[operation] and position[after] < position[operation]:
-        return move_before(work, state.chain, state.survey, sequence, operation, after)
-    if (
-        before != NONE
-        and group[before] != group[operation]
-        and position[before] > position[operation]
-    ):
-        return move_after(work, state.chain, state.survey, sequence, operation, before)
+def _relocate(graph: Graph, number: int, allowance: float) -> bool:
+    operation, place = graph.operations[number], graph.places[number]
+    option = operation.first_option + below(
+        graph.random, operation.stop_option - operation.first_option
+    )
+    chosen, kept = graph.options[option], graph.options[place.option]
+    if option != place.option and chosen.resource == kept.resource:
+        before, start, overrun = place.before, max(place.start, chosen.release), 0.0
+    elif option != place.option:
+        before, start, overrun = offer_elsewhere(graph, number, option)
+    elif uniform(graph.random) < 0.5:
+        before, start, overrun = offer_earlier(graph, number)
+    else:
+        before, start, overrun = offer_later(graph, number)
+    estimate = overrun + chosen.price - kept.price - price_of_changeover(graph, place.changeover)
+    if before == NONE:
+        return False
+    if chosen.resource != kept.resource and overrun > 0 and uniform(graph.random) < EXCHANGE_SHARE:
+        return exchange(graph, number, option, before, start)
+    if estimate > allowance + (CRITICAL_HOPE * operation.pressure + ANY_HOPE) * graph.typical:
+        return False
+    relocate(graph, number, option, before, start)
     return True
 
 
+@inline
+def _next_kind(graph: Graph, kinds: Table) -> int:
+    kind = SMALL
+    for other in (SOME, REST):
+        if kinds[other].turn + graph.count / kinds[other].share < kinds[kind].turn:
+            kind = other
+    return kind
+
+
+@inline
+def _share_out(graph: Graph, kinds: Table) -> None:
+    best = 1e-9
+    for kind in kinds:
+        best = max(best, kind.change / (kind.work + 1))
+    for kind in kinds:
+        if best > 1e-9:
+            kind.share = max(kind.change / (kind.work + 1) / best, kind.least)
+        kind.change, kind.work = 0.9 * kind.change, 0.9 * kind.work
+
+
 @kernel
-def _run(work: Work, state: Annealer, steps: int, heat: float, random: Random) -> None:
-    chain, current, trial, survey, best = state
-    count = len(chain.option)
-    completion = trial.ready[count:-1]
-    set_times(chain, current)
-    guide = guide_of(work, chain.option, current.start, current.ready[count:-1])
-    critical = take_survey(work, chain, current, survey)
-    find_positions(current, survey)
-    spent, stale, aim = 0.0, 0, int(not work.by_makespan)
-    while spent < steps:
-        spent += PROPOSAL_OPERATIONS / (count + PROPOSAL_OPERATIONS)
-        operation = _pick(work, state, critical, random)
-        node, kept = chain.node[operation], chain.option[operation]
-        old_machine, allowance = node.machine, -heat * np.log(1 - uniform(random))
-        is_shift = node.size > 1 and uniform(random) < GROUP_SHIFT_SHARE
-        if is_shift:
-            spent += SHIFT_STEPS
-            possible = shift_group(work, chain, current, survey, trial, operation, random)
+def _run(address: int, kinds: Table, work: int, heat: float, cooling: float) -> None:
+    """`cooling` is the change in the heat's logarithm for each unit of work."""
+    graph = graph_at(address)
+    graph.allowed += work
+    adjusted = graph.work
+    while graph.work < graph.allowed:
+        if graph.work - adjusted > ADJUSTING_WORK * graph.count:
+            heat, adjusted = heat * np.exp(cooling * (graph.work - adjusted)), graph.work
+            _share_out(graph, kinds)
+        began, kind = graph.work, _next_kind(graph, kinds)
+        graph.work += 2
+        number, allowance = _pick(graph), -heat * graph.typical * np.log(1 - uniform(graph.random))
+        patience, overrun = int64(LARGE_PATIENCE), NEVER
+        if kind == REST:
+            possible = reorder_rest(graph, number)
+        elif kind == SOME:
+            possible = reorder_some(graph, number)
         else:
-            first = work.first_option[operation]
-            option = first + below(random, work.first_option[operation + 1] - first)
-            before, after, overrun = _choose_place(work, state, operation, option, random)
-            estimate = overrun + work.tariff.work * (work.option_duration[option] - node.duration)
-            hope = CRITICAL_HOPE[aim] * survey.pressure[operation] + ANY_HOPE[aim]
-            if estimate > allowance + hope * work.typical_duration:
-                continue
-            possible = _assign(work, chain, operation, option) and _resequence(
-                work, state, operation, before, after
-            )
-        trial_guide = np.inf
-        if possible:
-            spent += 1
-            set_times(chain, trial)
-            trial_guide = guide_of(work, chain.option, trial.start, completion)
-        if trial_guide > guide + allowance:
-            _assign(work, chain, operation, kept)
-            continue
-        guide, spent, stale = trial_guide, spent + ACCEPTANCE_STEPS, stale + STALE_OPERATIONS
-        copy(trial.sequence, current.sequence)
-        copy(trial.start, current.start)
-        copy(trial.ready, current.ready)
-        find_positions(current, survey)
-        if is_shift or stale >= count:
-            critical, stale, spent = (
-                take_survey(work, chain, current, survey),
-                0,
-                spent + SURVEY_STEPS,
-            )
-        else:
-            relink(survey, operation, old_machine, node.machine, before, after)
-        offer(work, best, guide, chain.option, trial.start, completion)
+            patience, overrun = int64(PATIENCE), int(allowance + MOST_OVERRUN * graph.typical)
+            if uniform(graph.random) < SHIFT_SHARE:
+                possible = shift(graph, number)
+            else:
+                possible = _relocate(graph, number, allowance)
+        guide = value = np.inf
+        if possible and retime(graph, patience, overrun):
+            guide, value = rescore(graph)
+        if guide <= allowance:
+            accept(graph, guide, value)
+            kinds[kind].change += guide * guide
+            if kind != SMALL or graph.work - graph.surveyed > SURVEY_WORK * graph.count:
+                survey(graph)
+            else:
+                survey_operation(graph, number)
+        elif graph.touched_count:
+            undo(graph)
+        kinds[kind].work += graph.work - began
+        kinds[kind].turn += (graph.work - began) / kinds[kind].share

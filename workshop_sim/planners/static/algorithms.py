@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 from workshop_sim.core.errors import InputError, UnfitError, suggest
-from workshop_sim.core.objectives import cost
 from workshop_sim.core.problem import Problem, Schedule
 from workshop_sim.core.ticks import Ints
 from workshop_sim.planners.computing.budget import Budget
@@ -16,8 +15,9 @@ from workshop_sim.planners.flow_shop.line import Line, line_of
 from workshop_sim.planners.flow_shop.rivals import RIVALS
 from workshop_sim.planners.flow_shop.tour import shortest_tour
 from workshop_sim.planners.policies import FLOW_SHOP_ALGORITHMS, POLICIES, PolicyChoice, policy_of
+from workshop_sim.planners.rules.simple import first_plan
 from workshop_sim.planners.static.bounds import lower_bound
-from workshop_sim.planners.static.portfolio import cp_sat, first_plan, portfolio
+from workshop_sim.planners.static.portfolio import cp_sat, portfolio
 
 ALGORITHMS = ("auto", "cp-sat", *FLOW_SHOP_ALGORITHMS, *POLICIES)
 _DROP = "To let orders pass each other, give --set permutation=false."
@@ -74,10 +74,8 @@ def _plan_trees(
     if choice == "cp-sat":
         return cp_sat(problem, first_plan(problem), budget)
     if choice in ("auto", "ha-cp"):
-        plans = [first_plan(problem)]
-        if line:
-            plans.append(line.schedule(problem, greedy.mig(line, budget.part(0.25))))
-        return portfolio(problem, min(plans, key=partial(cost, problem)), budget)
+        starts = [line.schedule(problem, greedy.mig(line, budget.part(0.25)))] if line else []
+        return portfolio(problem, budget, *starts)
     policy = policy_of(choice)
     plan = policy.heuristic(
         problem, Schedule.blank(len(problem)), budget.part(0.5) if policy.solver else budget

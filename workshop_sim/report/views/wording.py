@@ -103,18 +103,27 @@ def _use_of_the_shop(result: "Tables") -> list[Line]:
 
 def _method(result: "Tables") -> list[Line]:
     summary, span = result.summary, result._words.span
-    if "algorithm" not in summary:
+    if "algorithm" not in summary and not summary.get("plan"):
         gain = summary["solver_gain"]
         gain = f"; the solver cut the plans' cost by {span(gain)}" * bool(gain)
         moving = f"each moving {summary['moved_per_decision']:.1f} operations"
-        return (
-            []
-            if summary.get("plan")
-            else [("Decisions", f"{summary['decisions']:,}, {moving}{gain}")]
+        return [("Decisions", f"{summary['decisions']:,}, {moving}{gain}")]
+    found, weighted = (
+        [],
+        "weighted " * (summary["weighted_tardiness"] != summary["total_tardiness"]),
+    )
+    figure = "a makespan" if summary["objective"] == "makespan" else f"a {weighted}tardiness"
+    if rule := summary.get("best_rule"):
+        found.append(
+            ("Best rule", f"{rule} leaves {figure} of {span(summary['best_rule_figure'])}")
         )
+    if summary.get("plan"):
+        bound = summary.get("lower_bound")
+        return [*found, ("Lower bound", f"{figure} of {span(bound)}")] if bound else found
     proof = "proven optimal" if summary["optimal"] else "not proven optimal"
     counts = (key for key in ("trials", "rollbacks") if key in summary)
     return [
+        *found,
         ("Lower bound", f"{span(summary['lower_bound'])}, {proof}"),
         *((key.capitalize(), f"{summary[key]:,}") for key in counts),
         *([("Note", summary["note"])] if summary["note"] else []),

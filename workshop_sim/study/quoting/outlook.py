@@ -3,16 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count, islice
-from math import isfinite
 from typing import Self
 
 from workshop_sim.core import limits
 from workshop_sim.core.chance import stream
-from workshop_sim.core.errors import InputError
 from workshop_sim.core.ticks import to_units
 from workshop_sim.core.words import number
 from workshop_sim.reading.time_words import TimeWords
 from workshop_sim.scenario.model import ListedOrder, Scenario
+from workshop_sim.study.expecting import require_rate
 
 FEWEST_FOR_A_RATE = 3  # moments at which orders arrived
 DECIMALS = 6
@@ -31,7 +30,7 @@ class Outlook:
     def of(cls, scenario: Scenario, words: TimeWords, now: float, per_day: float | None) -> Self:
         """per_day: the rate that the user expects; without dates, for each unit of time."""
         if per_day is not None:
-            _require_rate(scenario, per_day)
+            require_rate(scenario, per_day)
         if scenario.arrivals:
             return cls([], 0, now, "Further orders come as the scenario's `arrivals` say.")
         clock, unit = words.clock, words.day_name if words.clock.start else words.unit
@@ -87,15 +86,3 @@ def _rate_of(arrivals: list[float]) -> float:
         return 0
     first = min(arrivals)
     return (len(arrivals) - arrivals.count(first)) / (max(arrivals) - first)
-
-
-def _require_rate(scenario: Scenario, rate: float) -> None:
-    if not isinstance(rate, int | float) or not isfinite(rate) or rate < 0:
-        raise InputError(f"new orders: must be a number from 0 up, not {rate}.")
-    if scenario.arrivals:
-        raise InputError(
-            "new orders: the scenario's `arrivals` already say what is to come. "
-            "Change those, as with --set arrivals.load=0.9."
-        )
-    if rate and not scenario.orders:
-        raise InputError("new orders: they are copies of listed orders, and none is listed.")

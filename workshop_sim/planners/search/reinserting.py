@@ -1,0 +1,214 @@
+"""The large moves: take work out, and put it back in another order, each in the first gap."""
+
+import numpy as np
+
+from workshop_sim.core.ticks import NEVER, int64
+from workshop_sim.planners.computing.kernels import below, inline, step, uniform
+from workshop_sim.planners.engine.fitting import best_seat, changeover, fit, parts_ready
+from workshop_sim.planners.engine.hours import first_start
+from workshop_sim.planners.engine.layout import Graph
+from workshop_sim.planners.engine.rings import (
+    last_ended,
+    link,
+    next_woken,
+    take_out,
+    touch,
+    vacate,
+    wake,
+)
+from workshop_sim.planners.engine.timing import retime, wake_moved
+
+LARGE_PATIENCE = 60  # changes of one operation in such a move
+THRIFT = 2.0  # a choice of machine costs its end, plus this many times its time on the machine
+MOST_TRIES = 400  # for each member of a group
+NOISE = 6.0  # typical durations, in the order in which later work is put back
+MOST_ORDERS = 3  # that are taken out together
+PUSH_SHARE, MOST_PUSH = 0.7, 5.0  # of those moves, the ones that push other work; see `_choose`
+
+
+@step
+def _put_back(graph: Graph, count: int, push: float) -> bool:
+    """The first movers, by their keys. They must include their groups and all that follows them."""
+    for index in range(count):
+        graph.operations[graph.movers[index]].queued = 1  # out of the plan, so never to be timed
+    for index in range(count):
+        operation = graph.operations[graph.movers[index]]
+        take_out(graph, graph.movers[index])
+        operation.missing = 0
+    closed_up = retime(graph, int64(LARGE_PATIENCE), int64(NEVER))
+    for index in range(count):
+        graph.operations[graph.movers[index]].queued = 0
+    if not closed_up:
+        return False
+    for index in range(count):
+        _count_parts(graph, graph.movers[index], int64(1))
+    for index in range(count):
+        operation = graph.operations[graph.movers[index]]
+        if not graph.operations[operation.first_member].missing:
+            wake(graph, operation.first_member)
+    while graph.waiting:
+        first = next_woken(graph)
+        if not _put_group(graph, first, push):
+            return False
+        for member in range(first, graph.operations[first].stop_member):
+            _count_parts(graph, member, int64(-1))
+    for index in range(count):
+        graph.places[graph.movers[index]].key = graph.places[graph.movers[index]].start
+    for index in range(count):
+        wake_moved(graph, graph.movers[index])
+    return True
+
+
+@step
+def _count_parts(graph: Graph, number: int, change: int) -> None:
+    """Of the groups that follow it. One that misses no more is queued."""
+    operation = graph.operations[number]
+    for index in range(operation.first_next, operation.stop_next):
+        other = graph.links[index].other
+        if operation.stop_member <= other < graph.count:
+            first = graph.operations[other].first_member
+            graph.operations[first].missing += change
+            if not graph.operations[first].missing:
+                wake(graph, first)
+
+
+@inline
+def _put_group(graph: Graph, first: int, push: float) -> bool:
+    """Member by member, going back whenever one would keep another waiting too long."""
+    head, member = graph.operations[first], first
+    for each in range(first, head.stop_member):
+        graph.operations[each].least = 0  # here, the first end that keeps the waits
+    for _ in range(MOST_TRIES * (head.stop_member - first)):
+        _choose(graph, member, push)
+        if graph.places[member].end > graph.horizon:
+            return False
+        again = _push_parts(graph, member)
+        if not head.in_line:  # members in line cannot collide, so they take their places last
+            for each in range(again, member):
+                vacate(graph, each)
+            if again == member:
+                _occupy(graph, member)
+        member = again + (again == member)
+        if member == head.stop_member:
+            for each in range(first, member * head.in_line):
+                _occupy(graph, each)
+            return True
+    return False
+
+
+@inline
+def _push_parts(graph: Graph, number: int) -> int:
+    """Those that would wait too long must end later. Gives the first member to place again."""
+    again = member = number
+    while member >= again:
+        operation, place = graph.operations[member], graph.places[member]
+        start = place.start
+        if operation.least > place.end and operation.stop_option == operation.first_option + 1:
+            option = graph.options[place.option]
+            start = first_start(graph, option.calendar, operation.least, option.duration)
+        for index in range(operation.first_part, operation.first_next):
+            tie = graph.links[index]
+            if start - graph.places[tie.other].end > tie.most:
+                graph.operations[tie.other].least, again = start - tie.most, min(again, tie.other)
+        member -= 1
+    return again
+
+
+@step
+def _occupy(graph: Graph, number: int) -> None:
+    operation, place = graph.operations[number], graph.places[number]
+    option = graph.options[place.option]
+    link(graph, number, option.resource, last_ended(graph, option.resource, place.start))
+    for seat in range(operation.first_seat, operation.stop_seat * (option.duration > 0)):
+        resource, before, _ = best_seat(graph, seat, place.start, place.end, int64(NEVER))
+        link(graph, seat, resource, before)
+
+
+@inline
+def _choose(graph: Graph, number: int, push: float) -> None:
+    """Sets its option and its times. A gap may be too short by `push` times its length."""
+    operation, place = graph.operations[number], graph.places[number]
+    parts, least = parts_ready(graph, operation), np.inf
+    kept = graph.kept[number].option
+    for index in range(operation.first_option, operation.stop_option):
+        option, ready = graph.options[index], parts
+        if operation.least > parts:
+            ready = max(
+                parts, first_start(graph, option.calendar, operation.least, option.duration)
+            )
+        extra = THRIFT * option.duration + option.fee * (not option.stays) - 0.5 * (index == kept)
+        before = last_ended(graph, option.resource, ready)
+        while True:
+            graph.work += 1
+            start, end, family, change = fit(graph, option, graph.places[before], ready)
+            if end - graph.now + extra >= least or end > graph.horizon:
+                break
+            after = graph.places[graph.places[before].after]
+            gap = changeover(graph, option.machine, family, graph.options[after.option].family)
+            over = end + gap - after.start
+            if over > 0 and over > push * (end - start):
+                before = after.owner
+                continue
+            ready = start
+            for seat in range(operation.first_seat, operation.stop_seat * (end > start)):
+                ready = max(ready, best_seat(graph, seat, start, end, int64(NEVER))[2])
+            if ready == start:
+                price = end - graph.now + extra + THRIFT * (change + gap - after.changeover)
+                if price < least:
+                    least, place.option = price, index
+                    place.start, place.end, place.family = start, end, family
+                break
+    if least == np.inf:
+        place.end = NEVER
+
+
+@step
+def reorder_rest(graph: Graph, number: int) -> bool:
+    """Bring this operation's order forward or hold it back, and put back all that comes later."""
+    random, own = graph.random, graph.operations[number]
+    span = float(graph.places[graph.sequence[graph.group_count - 1]].end - graph.now)
+    distance = int(span * uniform(random) ** 1.5) * (2 * below(random, int64(2)) - 1)
+    since = graph.places[own.first_member].start + min(distance, 0)
+    noise, count = NOISE * graph.typical * uniform(random), 0
+    for member in range(graph.count):
+        operation = graph.operations[member]
+        start = graph.places[operation.first_member].start
+        if member == operation.first_member:
+            is_out = start >= since or operation.order == own.order
+            for each in range(member, operation.stop_member):
+                for index in range(
+                    graph.operations[each].first_part, graph.operations[each].first_next
+                ):
+                    is_out |= graph.operations[graph.links[index].other].changes > 0
+        else:
+            is_out = graph.operations[member - 1].changes > 0
+        if is_out:
+            touch(graph, member)
+            key = start + int(noise * uniform(random)) + distance * (operation.order == own.order)
+            graph.movers[count], graph.places[member].key = member, key
+            count += 1
+    return _put_back(graph, count, 0.0)
+
+
+@step
+def reorder_some(graph: Graph, number: int) -> bool:
+    """Take out this operation's order and a few that are in its way, and put it back first."""
+    random, count = graph.random, 0
+    span = graph.places[graph.sequence[graph.group_count - 1]].end - graph.now
+    orders = 1 + below(random, int64(MOST_ORDERS))
+    for rank in range(orders):
+        if not graph.operations[number].changes:
+            order = graph.orders[graph.operations[number].order]
+            for member in range(order.first, order.stop):
+                touch(graph, member)
+                urgency = graph.operations[member].latest - graph.now
+                graph.places[member].key = graph.now + (rank * span + urgency // 2) // orders
+                graph.movers[count] = member
+                count += 1
+        number = graph.places[graph.movers[below(random, count)]].before
+        while number < graph.count and uniform(random) < 0.5:
+            number = graph.places[number].before
+        if number >= graph.count:
+            number = below(random, graph.count)
+    push = MOST_PUSH * uniform(random) if uniform(random) < PUSH_SHARE else 0.0
+    return _put_back(graph, count, push)

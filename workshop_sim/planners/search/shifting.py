@@ -1,0 +1,92 @@
+"""The wider move: an operation passes its neighbours, and takes along what its links force.
+
+That is its group, and the parts that it would wait for or the work that it would hold up.
+"""
+
+from workshop_sim.core.ticks import Tick, int64
+from workshop_sim.planners.computing.kernels import below, inline, step, uniform
+from workshop_sim.planners.engine.layout import Graph
+from workshop_sim.planners.engine.rings import last_ended, take_out, timed, touch
+from workshop_sim.planners.search.relocating import put
+
+MOST_MOVERS = 12
+PASS_ANOTHER = 0.3  # the chance of passing one more neighbour
+
+
+@step
+def _enlist(graph: Graph, count: int, number: int, shift: Tick) -> int:
+    """Its whole group. A mover's key is where it should start."""
+    operation = graph.operations[number]
+    if number < graph.count and not operation.changes:
+        for member in range(operation.first_member, operation.stop_member):
+            touch(graph, member)
+            graph.movers[count], graph.places[member].key = (
+                member,
+                graph.places[member].start + shift,
+            )
+            count += 1
+    return count
+
+
+@inline
+def _distance(graph: Graph, number: int, earlier: bool) -> Tick:
+    """To pass a neighbour or more, on its machine or one of its seats. 0 if there is none."""
+    operation, own, place = graph.operations[number], graph.places[number], number
+    if operation.first_seat < operation.stop_seat and uniform(graph.random) < 0.5:
+        place = operation.first_seat + below(
+            graph.random, operation.stop_seat - operation.first_seat
+        )
+    distance = 0
+    while True:
+        place = graph.places[place].before if earlier else graph.places[place].after
+        if place >= graph.anchors:
+            return distance
+        other = timed(graph, place)
+        distance = other.start - own.start - 1 if earlier else other.end - own.end
+        if uniform(graph.random) > PASS_ANOTHER:
+            return distance
+
+
+@step
+def shift(graph: Graph, number: int) -> bool:
+    """False if there is no such move."""
+    earlier = uniform(graph.random) < 0.5
+    distance = _distance(graph, number, earlier)
+    if not distance:
+        return False
+    count = _enlist(graph, int64(0), number, distance)
+    index, most = 0, MOST_MOVERS + count
+    while index < count:
+        operation, place = graph.operations[graph.movers[index]], graph.places[graph.movers[index]]
+        if count > most or place.key + graph.typical / 2 < graph.options[place.option].release:
+            return False
+        for at in range(operation.first_part, operation.first_next * earlier):
+            link = graph.links[at]
+            needed = place.key - link.least - graph.places[link.other].end
+            if needed < 0:
+                count = _enlist(graph, count, link.other, needed)
+        for at in range(operation.first_next, operation.stop_next * (not earlier)):
+            link, end = graph.links[at], place.key + place.end - place.start
+            needed = end + link.least - graph.places[link.other].start
+            if needed > 0:
+                count = _enlist(graph, count, link.other, needed)
+        index += 1
+    graph.work += 4 * count
+    for index in range(count):
+        take_out(graph, graph.movers[index])
+    for index in range(count):
+        _put_at_key(graph, graph.movers[index], earlier)
+    return True
+
+
+@inline
+def _put_at_key(graph: Graph, number: int, earlier: bool) -> None:
+    """It passes the neighbours whose middle it reaches."""
+    place = graph.places[number]
+    option = graph.options[place.option]
+    edge = place.key if earlier else place.key + option.duration
+    before = last_ended(graph, option.resource, edge)
+    after = graph.places[graph.places[before].after]
+    if after.start + (after.end - after.start) // 2 <= edge and after.owner < graph.count:
+        before = after.owner
+    put(graph, number, place.option, before, place.key)
