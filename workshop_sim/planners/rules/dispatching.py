@@ -22,8 +22,9 @@ from workshop_sim.planners.rules.starting import (
     start_group,
 )
 
-# For each operation, and more for each order that a machine has to rank.
-SECONDS_PER_OPERATION, SECONDS_PER_RIVAL, SECONDS_PER_CALL = 3e-7, 6e-8, 8e-5
+# For each operation, and more for each option of the work that waits with it.
+SECONDS_PER_OPERATION, SECONDS_PER_RIVAL = 3e-7, 4e-8
+PLAIN_SHARE = 0.1  # of that, on plain machines
 
 
 class UnrankedError(Exception):
@@ -44,9 +45,9 @@ def dispatch(problem: Problem, rule: int) -> Schedule:
 
 def dispatch_seconds(problem: Problem) -> float:
     """What one dispatch counts for in a budget."""
-    rivals = len(problem.due) / problem.machine_count
-    seconds = len(problem) * (SECONDS_PER_OPERATION + SECONDS_PER_RIVAL * rivals)
-    return SECONDS_PER_CALL + seconds * (3 if problem.features else 1)  # a floor is slower
+    first_steps = len(problem) - len(set(problem.link_target.tolist()))
+    rivals = first_steps * len(problem.option_machine) * (1 if problem.features else PLAIN_SHARE)
+    return SECONDS_PER_OPERATION * len(problem) + SECONDS_PER_RIVAL * rivals
 
 
 @kernel

@@ -1,5 +1,6 @@
 """The best plan that a rule or a list plan gives: where searches start, and what they must beat."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from workshop_sim.planners.rules.rule import RULES
 GOOD_RULES = ("atcs", "wmdd", "wmod", "wcovert", "edd", "slack", "same-family", "cr", "atc")
 FEWEST_RULES = 2
 MOST_SHARE = 0.3  # of the budget
-LIST_SECONDS_PER_OPERATION = 3e-6
+LIST_SECONDS_PER_OPERATION = 1e-5  # for all list plans
 
 
 class Simple(NamedTuple):
@@ -33,31 +34,16 @@ def first_plan(problem: Problem) -> Schedule:
 
 def best_simple(problem: Problem, budget: Budget) -> Simple:
     """How many rules it tries depends on the size of the budget, and never on the clock."""
-    names = list(dict.fromkeys([*(f"rule-{each}" for each in GOOD_RULES), *RULES]))
     seconds = dispatch_seconds(problem) / 2  # on two threads
+    names = list(dict.fromkeys([*(f"rule-{each}" for each in GOOD_RULES), *RULES]))
     names = names[: max(int(MOST_SHARE * budget.seconds / seconds), FEWEST_RULES)]
-    budget.charge(
-        seconds * len(names) + LIST_SECONDS_PER_OPERATION * len(LIST_PLANS) * len(problem)
-    )
-    planners: list[tuple[str, Planner]] = [
-        *LIST_PLANS.items(),
-        *((each, RULES[each]) for each in names),
-    ]
+    budget.charge(seconds * len(names) + LIST_SECONDS_PER_OPERATION * len(problem))
+    planners: dict[str, Planner] = {**LIST_PLANS, **{each: RULES[each] for each in names}}
+    blank = Schedule.blank(len(problem))
 
-    def tried(share: list[tuple[str, Planner]]) -> list[Simple]:
-        blank = Schedule.blank(len(problem))
-        return [
-            Simple(name, each(problem, blank, budget))
-            for name, each in share
-            if not budget.halt.is_set or name in LIST_PLANS
-        ]
+    def tried(name: str) -> Simple:
+        name = "edd" if budget.halt.is_set else name  # the quickest way to end
+        return Simple(name, planners[name](problem, blank, budget))
 
-    shares = [planners[0::2], planners[1::2]]
-    halves = (
-        budget.in_threads(*(partial(tried, each) for each in shares))
-        if budget.threads > 1
-        else map(tried, shares)
-    )
-    return min(
-        (each for half in halves for each in half), key=lambda each: cost(problem, each.plan)
-    )
+    with ThreadPoolExecutor(min(budget.threads, 2)) as pool:
+        return min(pool.map(tried, planners), key=lambda each: cost(problem, each.plan))
