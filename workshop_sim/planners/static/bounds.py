@@ -2,16 +2,17 @@
 
 import numpy as np
 
+from workshop_sim.core.empty_shop import earliest_ends
 from workshop_sim.core.objectives import objective
 from workshop_sim.core.problem import Problem
 from workshop_sim.core.ticks import NEVER
 
 
 def lower_bound(problem: Problem) -> float:
-    """Each order's longest path; for makespan also the work of machines and pools."""
+    """Each order with the shop to itself; for makespan also the work of machines and pools."""
     shortest, resources = problem.shortest, problem.resources
     path, ends = problem.path_lengths(shortest), problem.committed_end.copy()
-    np.maximum.at(ends, problem.order, problem.earliest + path)
+    np.maximum.at(ends, problem.order, earliest_ends(problem, problem.earliest))
     if problem.objective != "makespan":
         return objective(problem, ends)
     queues = np.ones(len(problem), bool)  # it has no unlimited machine

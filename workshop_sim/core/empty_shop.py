@@ -1,0 +1,39 @@
+"""A time before which an order cannot be complete, even with the shop to itself."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from workshop_sim.core.problem import Problem
+from workshop_sim.core.ticks import NEVER, Ints, ints
+
+
+def earliest_ends(problem: Problem, ready: Ints) -> Ints:
+    """By operation, given its first start. Each takes whichever machine would end it first.
+
+    Only routes, required waits and working hours count. All else can only make it later.
+    """
+    depth, source = _depths(problem), problem.link_source
+    ready, end = ready.copy(), np.full(len(problem), NEVER)
+    layers = zip(_layers(depth[problem.option_owner]), _layers(depth[source]), strict=False)
+    for options, links in layers:
+        owner = problem.option_owner[options]
+        np.minimum.at(end, owner, problem.ends(options, ready[owner]))
+        passed_on = end[source[links]] + problem.min_wait[source[links]]
+        np.maximum.at(ready, problem.link_target[links], passed_on)
+    return end
+
+
+def _depths(problem: Problem) -> Ints:
+    found = [0] * len(problem)
+    links = problem.link_source.tolist(), problem.link_target.tolist()
+    for source, target in zip(*links, strict=True):
+        found[target] = max(found[target], found[source] + 1)
+    return ints(found)
+
+
+def _layers(depth: Ints) -> list[Ints]:
+    """The places of each depth, and last an empty layer."""
+    by_depth = np.argsort(depth, kind="stable")
+    edges = np.searchsorted(depth[by_depth], np.arange(depth.max(initial=-1) + 3))
+    return [by_depth[first:stop] for first, stop in pairwise(edges.tolist())]
