@@ -103,7 +103,7 @@ def test_the_command_runs_in_workers(tmp_path):
     assert json.loads(done.stdout)["summary"][0]["difference"] == -7
 
 
-QUEUE = shop(operation("x", M=4), orders=[{"due": 12}, {"due": 8}, {"due": 4}])
+QUEUE = shop(operation("x", M=4), orders=[{"due": 12}, {"due": 8}, {"due": 4, "weight": 2}])
 
 
 def test_before_is_what_the_previous_plan_says_and_after_is_its_replanning():
@@ -112,7 +112,7 @@ def test_before_is_what_the_previous_plan_says_and_after_is_its_replanning():
     changed = ws.load(QUEUE, changes={"orders.C.due": 5})
     replanned = ws.plan(changed, previous=followed, effort=0.2)
     assert figure(found) == [followed.total_tardiness, replanned.total_tardiness] == [8, 0]
-    assert "Replanning without the change already brings the total tardiness to 0 h" in repr(found)
+    assert "without the change already brings the weighted tardiness to 0 h" in repr(found)
 
 
 def test_a_backlog_is_planned_once_and_an_idle_machine_moves_nothing():
