@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from workshop_sim.core.objectives import Cost
-from workshop_sim.core.problem import Problem, Schedule
+from workshop_sim.core.problem import NONE, Problem, Schedule
 from workshop_sim.planners.computing.budget import Budget, Planner
 from workshop_sim.planners.cp_sat.neighbourhoods import CALL_SECONDS, improve_neighbourhoods
 from workshop_sim.planners.engine.prices import rating
@@ -19,6 +19,8 @@ from workshop_sim.planners.rules.features import Waiting
 from workshop_sim.planners.rules.rule import Rule
 from workshop_sim.planners.search.annealing import anneal
 from workshop_sim.planners.search.fronts import on_front
+
+MOST_DISPATCH_SHARE = 0.5  # of the time for an answer, once there is a plan to start from
 
 
 def _blended(op: Waiting) -> float:
@@ -36,10 +38,12 @@ class Hybrid:
     tuning: Tuning
 
     def preschedule(self, problem: Problem, standing: Schedule, budget: Budget) -> Schedule:
-        search = _Search(problem, self.tuning)
+        search, plans = _Search(problem, self.tuning), [completed(problem, standing)]
         # A rule's plan leaves no machine idle, which annealing alone is slow to reach.
-        budget.charge(dispatch_seconds(problem))
-        plans = completed(problem, standing), _BLEND(problem, standing, budget)
+        seconds = dispatch_seconds(problem)
+        if seconds < MOST_DISPATCH_SHARE * budget.left or (standing.machine == NONE).all():
+            budget.charge(seconds)
+            plans.append(_BLEND(problem, standing, budget))
         return search.side_by_side(search.anneal, min(plans, key=search.value), budget)
 
     def improve(self, problem: Problem, plan: Schedule, budget: Budget) -> Schedule:
