@@ -25,22 +25,35 @@ def prices_for(problem: Problem, tuning: Tuning, rate: float | None = None) -> P
     plain = Prices(tuning.completion_price, tuning.work_price, room_counts=True)
     if problem.history is None:
         return plain
+    # Orders that have only begun to come may soon stop.
+    seen = len(problem.history.arrival)
+    trust = 1.0 if rate is not None else seen / (seen + tuning.doubt)
     typical, rate, load = forecast(
         problem.history, problem.now, problem.machine_count, tuning, rate
     )
     if not load.any():
         return plain
     # Delay off an order's longest path seldom makes it later.
-    strength = float(problem.history.critical_share[-MOST_ORDERS:].mean()) ** tuning.critical_power
-    delay = tuning.delay_price * strength * np.minimum(load, 1) ** tuning.load_power
+    critical = float(problem.history.critical_share[-MOST_ORDERS:].mean())
+    delay = (
+        tuning.delay_price * critical**tuning.delay_power * np.minimum(load, 1) ** tuning.load_power
+    )
+    strength = critical**tuning.critical_power
     turnover = len(problem.due) / rate
     return plain._replace(
-        # The makespan counts once, where tardiness counts for each order.
-        delay=delay / len(problem.due) if problem.objective == "makespan" else delay,
+        delay=delay * trust * _at_stake(problem, turnover, tuning),
         reach=min(tuning.reach * turnover, tuning.longest_reach * typical),
         discount=tuning.discount * strength / turnover,
         blur=tuning.blur * strength * min(float(load @ load / load.sum()), 1),
     )
+
+
+def _at_stake(problem: Problem, turnover: float, tuning: Tuning) -> float:
+    """How much of a new order's delay would count. By Little's law, it stays for a turnover."""
+    if problem.objective == "makespan":
+        return 1 / len(problem.due)  # it counts once, where tardiness counts for each order
+    allowed = np.maximum(problem.due - problem.arrival, 0) / turnover
+    return float(np.mean(1 / (1 + (tuning.ease * allowed) ** 3)))
 
 
 def forecast(

@@ -16,26 +16,29 @@ class Tuning:
     memory: float = 100  # spans, after which an order counts for a third
     caution: float = 8  # spans without an arrival that it adds to its watch: early rates are rough
     silence: float = 6  # mean gaps without an arrival, after which a third of the rate is left
+    doubt: float = 20  # orders: once it has seen so many, it pays half the price of delay
     evenness: float = 5  # spans: until it has watched for longer, machines count as equally loaded
 
     # What it pays for the orders to come
-    delay_price: float = 0.38  # for putting off an operation on a fully loaded machine
+    delay_price: float = 0.45  # for putting off an operation on a fully loaded machine
+    delay_power: float = 0.6  # that price falls with the critical share, to this power
+    ease: float = 0.75  # that price is halved for orders that are due within 1 / ease turnovers
     load_power: float = 2.0  # that price falls with the machine's load, to this power
     reach: float = 1.5  # turnovers, at which delay stops mattering
     longest_reach: float = 30  # spans: in a long backlog, the far end is too uncertain
     discount: float = 0.2  # for each turnover
-    blur: float = 0.3  # of a completion time in a fully loaded shop, as a share of the time to it
-    critical_power: float = 1.6  # of the critical share, which scales delay, discount and blur
-    completion_price: float = 0.09  # tardiness alone is often flat
-    work_price: float = 0.05  # for machine time
+    blur: float = 0.36  # of a completion time in a fully loaded shop, as a share of the time to it
+    critical_power: float = 1.6  # of the critical share, which scales discount and blur
+    completion_price: float = 0.05  # tardiness alone is often flat
+    work_price: float = 0.04  # for machine time
 
     # How it searches
-    near_front: float = 280  # operations that one thread searches; later ones will move anyway
+    near_front: float = 330  # operations that one thread searches; later ones will move anyway
     far_front: float = 480  # the same for the other
     huge_backlog: float = 1500  # refitting more can lose what a front gained, so it searches it all
-    hot: float = 2.1  # spans: where annealing starts with ample time, for orders that are chains
-    cold: float = 0.1  # spans: where it ends
-    least_heat: float = 0.5  # of that start, however little time there is
+    hot: float = 1.7  # spans: where annealing starts with ample time, for orders that are chains
+    cold: float = 0.08  # spans: where it ends
+    least_heat: float = 0.45  # of that start, however little time there is
     heat_power: float = 0.7  # of the critical share, which scales the start: trees melt sooner
     ample_seconds: float = 5e-6  # for each pair of operations
     most_ample: float = 40  # times that; a few operations gain nothing from more
@@ -47,7 +50,7 @@ class Tuning:
     option_seconds: float = 0.004  # for the heuristic, by an arrival's choices of machine
     longest_answer: float = 0.22  # seconds, however large the arrival
     disruption_seconds: float = 0.02  # for the heuristic
-    option_credit: float = 0.003  # seconds that an arrival adds to the solver's credit, likewise
+    option_credit: float = 0.005  # seconds that an arrival adds to the solver's credit, likewise
     calm_credit: float = 0.5  # seconds for each span of calm before it: its plan may last as long
     longest_calm: float = 5  # spans
     calm_decay: float = 0.9  # for each arrival: only a short run can afford that credit
