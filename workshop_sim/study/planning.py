@@ -27,7 +27,7 @@ from workshop_sim.study.previous import Previous
 from workshop_sim.study.rivals import beside_simple
 from workshop_sim.study.settings import thread_count, with_policy
 
-LEAST_SECONDS, OPERATION_SECONDS, MOST_SECONDS = 0.3, 0.03, 9.0  # counted in work, at effort 1
+LEAST_SECONDS, OPERATION_SECONDS, MOST_SECONDS = 0.3, 0.03, 13.0  # counted in work, at effort 1
 USUAL_PRICE = 1.0  # mean operation times
 HIGHEST_PRICE = 1e15  # above any objective
 
