@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 import workshop_sim as ws
+from workshop_sim.core.ticks import to_ticks, to_units
+from workshop_sim.instance.instance import realise
 
 Data = dict[str, Any]
 CENTRES = {"saw": 3, "lathe": 7, "mill": 7, "drill": 4, "grind": 4, "paint": 3, "bench": 4}
@@ -115,14 +117,17 @@ def an_hour_behind(plan: ws.Result, hours: float = 8) -> ws.Scenario:
     data, schedule = plan.scenario.as_data(), plan.schedule
     reached = float(schedule["start"].min()) + hours - 1
     reported = {(each["order"], each["operation"]): each for each in data.get("progress", [])}
+    instance = realise(plan.scenario)
     for row in schedule[schedule["start"] < reached].itertuples():
         entry = {"order": row.order, "operation": row.operation, "machine": row.machine}
-        how_far = (
-            {"done": True, "end": row.end}
-            if row.end <= reached
-            else {"remaining": round(row.end - reached, 4)}
-        )
-        reported[row.order, row.operation] = entry | how_far
+        if row.end <= reached:
+            entry |= {"done": True, "end": row.end}
+        else:
+            pool = instance.problem.pool[instance.numbers[row.order, row.operation]]
+            machine = plan.scenario.machines.index(row.machine)
+            worked = instance.problem.resources.hours(machine, pool).worked
+            entry["remaining"] = to_units(worked(to_ticks(row.end)) - worked(to_ticks(reached)))
+        reported[row.order, row.operation] = entry
     middle = plan.orders.sort_values("completion").iloc[len(plan.orders) // 2]["order"]
     model = next(each for each in data["orders"] if each["id"] == middle)
     rush = model | {"id": "rush", "arrival": reached + 1, "due": reached + 17, "weight": 4}
