@@ -32,12 +32,42 @@ def machine_shop(seed: int, orders: int = 120, load: float = 1.0) -> ws.Scenario
     return ws.load(one_order_each(machines, routings, arrivals.tolist(), dues))
 
 
+def job_shop(seed: int, orders: int = 300, allowance: float = 1.5, load: float = 0) -> ws.Scenario:
+    """Orders are due after so many times their work. The load is by turns 0.85 and 0.95."""
+    load = load or (0.85, 0.95)[seed % 2]
+    data = ws.generate("job-shop", seed=seed, orders=orders, load=load).as_data()
+    for order in data["orders"]:
+        steps = data["products"][order["product"]]["operations"]
+        work = sum(time for step in steps for time in step["machines"].values())
+        order["due"] = order.get("arrival", 0) + round(allowance * work)
+    return ws.load(data)
+
+
+def few_operators(seed: int, orders: int = 100) -> ws.Scenario:
+    """A job shop whose ten machines share seven operators."""
+    data = job_shop(seed, orders, load=0.65).as_data()
+    for product in data["products"].values():
+        for step in product["operations"]:
+            step["operator"] = "crew"
+    return ws.load(data | {"operators": {"crew": 7}})
+
+
+def short_waits(seed: int, orders: int = 100) -> ws.Scenario:
+    """A job shop in which work may wait at most half a mean operation time."""
+    data = job_shop(seed, orders, load=0.65).as_data()
+    for product in data["products"].values():
+        for step in (each for each in product["operations"] if each.get("next")):
+            step["max_wait"] = 25
+    return ws.load(data)
+
+
 SHAPES: dict[str, Callable[[int], ws.Scenario]] = {
-    "job-shop": lambda seed: ws.generate(
-        "job-shop", seed=seed, orders=300, load=(0.85, 0.95)[seed % 2]
-    ),
+    "job-shop": job_shop,
+    "loose-job-shop": lambda seed: job_shop(seed, allowance=4, load=0.95),
+    "few-operators": few_operators,
+    "short-waits": short_waits,
     "machine-shop": machine_shop,
-    "stream": lambda seed: ws.generate("stream", seed=seed, orders=36),
+    "stream": lambda seed: ws.generate("stream", seed=seed, orders=110),
     "plant": lambda seed: ws.generate("plant", seed=seed),
     "small": lambda seed: ws.generate("small", seed=seed),
     "real-shop": lambda seed: ws.generate("real-shop", seed=seed),
