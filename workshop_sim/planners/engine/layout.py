@@ -44,6 +44,7 @@ OPERATION = record(
     "least "  # the first start that keeps its group's longest waits
     "was_start was_end was_family "  # while its group is timed
     "missing "  # of a group's first member: its parts that are still to be put back
+    "wish "  # likewise: the start that sets its turn
     "earlier "  # its start in an earlier plan
     "first_choice stop_choice",  # of a place on a seat: the resources that would do
     "pressure",  # the weight of a late order that it holds up

@@ -45,8 +45,9 @@ CRITICAL_HOPE, ANY_HOPE = 0.3, 0.1  # what a move may win back beyond its estima
 MOST_OVERRUN = 0.5  # of a latest start, beside the allowance; timing then gives up
 PATIENCE = 9  # changes of one operation in a small move
 
-# The least share of the work for a large move, and more as operations are tied to each other.
-LEAST_SHARE, TIED_SHARE = 0.01, 0.3
+# The least work for a kind of large move, beside that for the small ones. Both kinds get more as
+# operations are tied to each other. Putting the rest back gets more as orders are like chains.
+LEAST_SHARE, TIED_SHARE, CHAIN_SHARE = 0.01, 0.3, 1.0
 SMALL, SOME, REST = range(3)
 # Of a kind of move. Its share of the work follows how much its accepted moves change the cost.
 KIND = record("", "share least change work turn")
@@ -80,6 +81,9 @@ def _cool(engine: Engine, budget: Budget, hot: float, cold: float, chunks: int) 
     """An event can stop it after each of at least so many chunks."""
     kinds, total = np.zeros(3, KIND), budget.left / SECONDS_PER_WORK
     kinds["least"] = LEAST_SHARE + TIED_SHARE * engine.problem.tied_share**2
+    kinds["least"][REST] += (
+        CHAIN_SHARE * engine.numbers["looks_ahead"] * engine.problem.critical_share**2
+    )
     kinds["share"] = 1, *kinds["least"][1:]
     for work, spent in budget.chunks(SECONDS_PER_WORK, chunks):
         _run(engine.address, kinds, work, hot * (cold / hot) ** spent, np.log(cold / hot) / total)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from workshop_sim.core.ticks import NEVER, int64
+from workshop_sim.core.problem import NONE
+from workshop_sim.core.ticks import NEVER, Tick, int64
 from workshop_sim.planners.computing.kernels import below, inline, step, uniform
 from workshop_sim.planners.engine.fitting import best_seat, changeover, fit, parts_ready
 from workshop_sim.planners.engine.hours import first_start
@@ -25,10 +26,19 @@ NOISE = 6.0  # typical durations, in the order in which later work is put back
 MOST_ORDERS = 3  # that are taken out together
 PUSH_SHARE, MOST_PUSH = 0.7, 5.0  # of those moves, the ones that push other work; see `_choose`
 
+# A hasty move leaves hardly any machine idle. That counts for more with orders to come.
+HASTY_SHARE = 0.3, 0.9  # of the moves that put the rest back: without such orders, and with them
+LEAST_HASTE, MOST_HASTE = 0.85, 0.98
+HASTY_STIR = 0.3  # scales the noise, and how far the one order moves
+MOST_SHORTNESS = 6.0  # an operation's wish is put off by up to so many times its duration
+
 
 @step
-def _put_back(graph: Graph, count: int, push: float) -> bool:
-    """The first movers, by their keys. They must include their groups and all that follows them."""
+def _put_back(graph: Graph, count: int, push: float, haste: float) -> bool:
+    """The first movers, by their keys. They must include their groups and all that follows them.
+
+    With `haste` near 1, the work that can start soonest goes next, as under a dispatching rule.
+    """
     for index in range(count):
         graph.operations[graph.movers[index]].queued = 1  # out of the plan, so never to be timed
     for index in range(count):
@@ -48,6 +58,9 @@ def _put_back(graph: Graph, count: int, push: float) -> bool:
             wake(graph, operation.first_member)
     while graph.waiting:
         first = next_woken(graph)
+        if haste and _yields(graph, first, haste):
+            wake(graph, first)
+            continue
         if not _put_group(graph, first, push):
             return False
         for member in range(first, graph.operations[first].stop_member):
@@ -56,6 +69,27 @@ def _put_back(graph: Graph, count: int, push: float) -> bool:
         graph.places[graph.movers[index]].key = graph.places[graph.movers[index]].start
     for index in range(count):
         wake_moved(graph, graph.movers[index])
+    return True
+
+
+@inline
+def _turn(start: Tick, wish: Tick, haste: float) -> Tick:
+    return wish + int(haste * (start - wish))
+
+
+@inline
+def _yields(graph: Graph, first: int, haste: float) -> bool:
+    """Whether the work put back so far has delayed the group's turn. If so, this sets its key."""
+    operation, place, free = graph.operations[first], graph.places[first], NEVER
+    for index in range(operation.first_option, operation.stop_option):
+        resource = graph.options[index].resource
+        last = graph.nowhere if resource == NONE else graph.places[graph.anchors + resource].before
+        free = min(free, graph.places[last].end)
+    key = _turn(max(free, parts_ready(graph, operation)), operation.wish, haste)
+    graph.work += 1
+    if key <= place.key:
+        return False
+    place.key = key
     return True
 
 
@@ -166,28 +200,39 @@ def _choose(graph: Graph, number: int, push: float) -> None:
 def reorder_rest(graph: Graph, number: int) -> bool:
     """Bring this operation's order forward or hold it back, and put back all that comes later."""
     random, own = graph.random, graph.operations[number]
-    span = float(graph.places[graph.sequence[graph.group_count - 1]].end - graph.now)
+    haste, stir, shortness = 0.0, 1.0, 0.0
+    if uniform(random) < HASTY_SHARE[graph.looks_ahead]:
+        haste = LEAST_HASTE + (MOST_HASTE - LEAST_HASTE) * uniform(random)
+        stir, shortness = HASTY_STIR, MOST_SHORTNESS * uniform(random)
+    span = stir * (graph.places[graph.sequence[graph.group_count - 1]].end - graph.now)
     distance = int(span * uniform(random) ** 1.5) * (2 * below(random, int64(2)) - 1)
     since = graph.places[own.first_member].start + min(distance, 0)
-    noise, count = NOISE * graph.typical * uniform(random), 0
+    noise, count = stir * NOISE * graph.typical * uniform(random), 0
     for member in range(graph.count):
-        operation = graph.operations[member]
+        operation, place = graph.operations[member], graph.places[member]
         start = graph.places[operation.first_member].start
         if member == operation.first_member:
-            is_out = start >= since or operation.order == own.order
-            for each in range(member, operation.stop_member):
-                for index in range(
-                    graph.operations[each].first_part, graph.operations[each].first_next
-                ):
-                    is_out |= graph.operations[graph.links[index].other].changes > 0
+            is_out = start >= since or operation.order == own.order or _follows_mover(graph, member)
         else:
             is_out = graph.operations[member - 1].changes > 0
         if is_out:
             touch(graph, member)
-            key = start + int(noise * uniform(random)) + distance * (operation.order == own.order)
-            graph.movers[count], graph.places[member].key = member, key
+            length = graph.options[place.option].duration - graph.typical
+            operation.wish = start + int(noise * uniform(random) + shortness * length)
+            operation.wish += distance * (operation.order == own.order)
+            graph.movers[count], place.key = member, _turn(graph.now, operation.wish, haste)
             count += 1
-    return _put_back(graph, count, 0.0)
+    return _put_back(graph, count, 0.0, haste)
+
+
+@inline
+def _follows_mover(graph: Graph, first: int) -> bool:
+    for member in range(first, graph.operations[first].stop_member):
+        operation = graph.operations[member]
+        for index in range(operation.first_part, operation.first_next):
+            if graph.operations[graph.links[index].other].changes:
+                return True
+    return False
 
 
 @step
@@ -211,4 +256,4 @@ def reorder_some(graph: Graph, number: int) -> bool:
         if number >= graph.count:
             number = below(random, graph.count)
     push = MOST_PUSH * uniform(random) if uniform(random) < PUSH_SHARE else 0.0
-    return _put_back(graph, count, push)
+    return _put_back(graph, count, push, 0.0)
