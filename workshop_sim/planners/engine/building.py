@@ -86,7 +86,7 @@ def graph_of(problem: Problem, plan: Schedule, prices: Prices, random: Random) -
         discount=prices.discount,
         blur=prices.blur,
         slide_fee=prices.slide / prices.unit(problem),
-        sequence_fee=prices.change / prices.unit(problem),
+        sequence_fee=prices.resequence / prices.unit(problem),
         best_guide=np.inf,
         best_value=np.inf,
     )
@@ -137,7 +137,7 @@ def _options(
     clear[own["table"] != NONE] = NEVER
     options["clear"] = np.where(options["calendar"] == NONE, clear * works, NEVER)
     options["price"] = prices.work * duration
-    options["delay"] = prices.of_delay(machine)
+    options["delay"] = prices.of_delay(machine, duration)
     if earlier:
         options["stays"] = stays[source]
         options["fee"] = prices.change / unit * (earlier.machine[owner] != NONE)

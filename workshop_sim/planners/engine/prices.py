@@ -18,25 +18,29 @@ class Prices(NamedTuple):
     room_counts: bool = False  # the prices are worth some of the objective, or else only break ties
 
     # With orders to come. Time counts from now.
-    delay: Floats | None = None  # by machine: for each tick that an operation is put off
+    delay: Floats | None = None  # by machine: for each tick that a typical operation is put off
+    typical: float = 1.0  # the duration of that operation
+    length_power: float = 0.0  # a longer one counts for its length to this power
     reach: float = 1.0  # the price of delay fades to nothing at this time
     discount: float = 0.0  # for each tick: far lateness is less certain, and counts for less
     blur: float = 0.0  # how uncertain a completion is, as a share of the time until then
 
-    # With a plan to keep to. These two are in ticks of the objective itself.
+    # With a plan to keep to. These are in ticks of the objective itself.
     earlier: Schedule | None = None
-    change: float = 0.0  # for each operation that leaves its machine, or its sequence there
+    change: float = 0.0  # for each operation that leaves its machine
+    resequence: float = 0.0  # for each that only leaves its sequence there
     slide: float = 0.0  # for each that only starts at another time
 
     def unit(self, problem: Problem) -> float:
         """The objective that a price of 1 stands for."""
         return 1.0 if problem.objective == "makespan" else float(problem.weight.mean()) or 1.0
 
-    def of_delay(self, machine: Ints) -> Floats:
+    def of_delay(self, machine: Ints, duration: Ints) -> Floats:
         """To be multiplied by t x (2 reach - t), for work whose middle is at the time t."""
-        return (
-            np.zeros(len(machine)) if self.delay is None else self.delay[machine] / (2 * self.reach)
-        )
+        if self.delay is None:
+            return np.zeros(len(machine))
+        length: Floats = (duration / self.typical) ** self.length_power
+        return self.delay[machine] * length / (2 * self.reach)
 
 
 PLAIN = Prices(completion=0.0, work=0.05)  # only enough to lead across plateaus
@@ -74,7 +78,7 @@ def rating(problem: Problem, prices: Prices, plan: Schedule) -> tuple[float, flo
         guide += ends.max() - problem.now
     if prices.delay is not None:
         middle = np.minimum(plan.start - problem.now + (duration >> 1), prices.reach)
-        guide += prices.of_delay(plan.machine) @ (middle * (2 * prices.reach - middle))
+        guide += prices.of_delay(plan.machine, duration) @ (middle * (2 * prices.reach - middle))
     if prices.earlier:
         guide += _fees(problem, prices, plan, prices.earlier) / prices.unit(problem)
     return 0.0 if prices.room_counts else objective(problem, ends), float(guide)
@@ -87,7 +91,7 @@ def _fees(problem: Problem, prices: Prices, plan: Schedule, earlier: Schedule) -
         stays & (plan.end > plan.start) & ~np.isin(plan.machine, [*problem.resources.unlimited])
     )
     queue = np.flatnonzero(queues)[np.lexsort((plan.start[queues], plan.machine[queues]))]
-    changed = ~stays & (earlier.machine != NONE)
-    changed[queue[1:]] = (np.diff(plan.machine[queue]) == 0) & (np.diff(earlier.start[queue]) < 0)
-    slid = stays & ~changed & (plan.start != earlier.start)
-    return float(prices.change * changed.sum() + prices.slide * slid.sum())
+    fees = np.where(stays, prices.slide * (plan.start != earlier.start), prices.change)
+    is_passed = (np.diff(plan.machine[queue]) == 0) & (np.diff(earlier.start[queue]) < 0)
+    fees[queue[1:][is_passed]] = prices.resequence
+    return float(fees[earlier.machine != NONE].sum())

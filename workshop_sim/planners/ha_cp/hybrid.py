@@ -24,10 +24,10 @@ MOST_DISPATCH_SHARE = 0.5  # of the time for an answer, once there is a plan to 
 
 
 def _blended(op: Waiting) -> float:
-    """The terms of the field's best rules, by their usual weights beside the operation's time."""
-    slack = min(max(op.slack, 0.0), 50 * op.mean_time)  # an order may have no due date
+    """The terms of the field's best rules for tight due dates, put off by slack as in COVERT."""
+    ease = min(max(op.slack, 0.0) / max(op.work_left, 1e-9), 100)  # an order may have no due date
     looking_on = 0.4 * op.next_queue + 0.3 * op.next_time + 0.05 * op.work_left
-    return (op.time + looking_on + 0.1 * slack + 3 * op.changeover) / max(op.weight, 1e-9)
+    return (op.time + looking_on + 3 * op.changeover) * (1 + ease**2) / max(op.weight, 1e-9)
 
 
 _BLEND = Rule(_blended, is_ours=True)
@@ -82,7 +82,7 @@ class _Search:
             budget = budget.part(tuning.most_ample / ample)
         scale = problem.critical_share**tuning.heat_power
         hot = tuning.hot * np.clip(ample ** (1 / 3), tuning.least_heat, 2.5)
-        return anneal(problem, plan, budget, scale * hot, tuning.cold, self._prices)
+        return anneal(problem, plan, budget, scale * hot, scale * tuning.cold, self._prices)
 
     def cp_sat(self, problem: Problem, plan: Schedule, budget: Budget) -> Schedule:
         return improve_neighbourhoods(problem, plan, budget, self._prices)

@@ -41,7 +41,10 @@ def prices_for(problem: Problem, tuning: Tuning, rate: float | None = None) -> P
     strength = critical**tuning.critical_power
     turnover = len(problem.due) / rate
     return plain._replace(
+        completion=tuning.completion_price * (1 - trust * critical),  # delay is priced instead
         delay=delay * trust * _at_stake(problem, turnover, tuning),
+        typical=typical,
+        length_power=tuning.length_power,
         reach=min(tuning.reach * turnover, tuning.longest_reach * typical),
         discount=tuning.discount * strength / turnover,
         blur=tuning.blur * strength * min(float(load @ load / load.sum()), 1),
