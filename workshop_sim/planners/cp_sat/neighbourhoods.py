@@ -1,7 +1,7 @@
-"""CP-SAT on the problems that annealing finds hard: many operations that must move at once.
+"""CP-SAT on what annealing finds hard: to thread an order or two through all the others at once.
 
-Some operations are set free. The others keep their machines and their sequence on them, and
-slide. The objective is the search's own, made linear around the plan.
+Their operations are set free. The others keep their sequence on each machine and seat, and slide
+a little. The objective is the search's own, made linear around the plan.
 """
 
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ from ortools.sat.python import cp_model
 
 from workshop_sim.core.objectives import completions
 from workshop_sim.core.problem import Problem, Schedule
-from workshop_sim.core.ticks import Flags, ints
+from workshop_sim.core.ticks import Flags, Ints, ints
 from workshop_sim.core.validator import violations
 from workshop_sim.planners.computing.budget import Budget
 from workshop_sim.planners.cp_sat.changeovers import add_changeovers
@@ -24,11 +24,11 @@ from workshop_sim.planners.cp_sat.model import ShopModel
 from workshop_sim.planners.cp_sat.solving import LEAN, solve
 from workshop_sim.planners.cp_sat.whole import is_small_enough
 from workshop_sim.planners.engine.prices import Prices, order_costs, rating
+from workshop_sim.planners.engine.resources import seating_of
 
-CALL_SECONDS = 0.04
-FIRST_SIZE, SMALLEST_SIZE = 24, 10  # operations that are set free
-STRETCH_SHARE = 0.7  # of the neighbourhoods; the others are routes
-SLIDE = 3  # typical durations by which the plan may grow
+CALL_SECONDS = 0.02
+FIRST_SIZE, SMALLEST_SIZE, SIZE_STEP = 8, 4, 2  # operations set free; it seldom finishes many more
+SLIDE, GROWTH = 2, 3  # typical durations: by which other work may slide, and the plan grow
 FINENESS = 100  # the objective's steps for one of tardiness
 
 
@@ -47,22 +47,13 @@ def improve_neighbourhoods(
 def _improve(problem: Problem, plan: Schedule, budget: Budget, prices: Prices) -> Schedule:
     size = FIRST_SIZE
     while budget.left >= CALL_SECONDS / 2:
-        free = (_stretch if budget.rng.random() < STRETCH_SHARE else _route)(
-            problem, plan, size, budget.rng
-        )
+        free = _route(problem, plan, size, budget.rng)
         found, optimal = _replan(problem, plan, free, prices, budget)
         plan = min(plan, found, key=partial(rating, problem, prices))
         if optimal and size >= len(problem):
             break
-        size = max(size + (6 if optimal else -2), SMALLEST_SIZE)
+        size = max(size + (SIZE_STEP if optimal else -SIZE_STEP), SMALLEST_SIZE)
     return plan
-
-
-def _stretch(problem: Problem, plan: Schedule, size: int, rng: np.random.Generator) -> Flags:
-    """Operations that run at about one time, more often soon."""
-    rank = np.argsort(np.argsort(plan.start, kind="stable"))
-    first = int(rng.random() ** 2 * max(len(rank) - size + 1, 1))
-    return (first <= rank) & (rank < first + size)
 
 
 def _route(problem: Problem, plan: Schedule, size: int, rng: np.random.Generator) -> Flags:
@@ -85,23 +76,36 @@ def _replan(
         option_machine=problem.option_machine[kept],
         option_duration=problem.option_duration[kept],
     )
-    horizon = int(plan.end.max() + SLIDE * problem.typical_duration)
+    horizon = int(plan.end.max() + GROWTH * problem.typical_duration)
     shop = ShopModel(narrow, plan, horizon, ints([]))
     add_changeovers(shop, plan)
-    held = np.flatnonzero(~free & (plan.end > plan.start))
-    for one, other in pairwise(held[np.lexsort((plan.start[held], plan.machine[held]))].tolist()):
-        if plan.machine[one] == plan.machine[other] and plan.end[one] <= plan.start[other]:
-            shop.model.add(shop.starts[other] >= shop.ends[one][0])
+    _hold(shop, plan, np.flatnonzero(~free & (plan.end > plan.start)))
     shop.model.minimize(_linear_cost(shop, plan, prices))
     solver, optimal = solve(shop.model, budget, CALL_SECONDS, **LEAN)
     return (shop.schedule(solver) if solver else plan), optimal
+
+
+def _hold(shop: ShopModel, plan: Schedule, held: Ints) -> None:
+    """Keep these operations in their sequences, and near their starts."""
+    problem, seating = shop.problem, seating_of(shop.problem, plan)
+    seated = np.isin(seating.operation, held)
+    users = np.append(held, seating.operation[seated])
+    resource = np.append(plan.machine[held], seating.resource[seated])
+    in_sequence = np.lexsort((plan.start[users], resource))
+    places = np.column_stack([users, resource])[in_sequence].tolist()
+    for (one, on), (other, others) in pairwise(places):
+        if on == others and plan.end[one] <= plan.start[other]:
+            shop.model.add(shop.starts[other] >= shop.ends[one][0])
+    slide = int(SLIDE * problem.typical_duration / shop.unit)
+    for each, start in zip(held.tolist(), shop.scaled(plan.start[held]), strict=True):
+        shop.model.add_linear_constraint(shop.starts[each], start - slide, start + slide)
 
 
 def _linear_cost(shop: ShopModel, plan: Schedule, prices: Prices) -> Any:
     problem = shop.problem
     terms: list[tuple[Any, float]] = [(each, prices.work) for each in shop.machine_time]
     if prices.delay is not None:
-        delay = prices.of_delay(problem.option_machine)
+        delay = prices.of_delay(problem.option_machine, problem.option_duration)
         middle = np.minimum((plan.start + plan.end) / 2 - problem.now, prices.reach)
         chosen = problem.option_machine == plan.machine[problem.option_owner]
         terms += zip(
