@@ -20,8 +20,8 @@ def plan(
         float | None,
         typer.Option(
             metavar="TIME",
-            help="The tardiness that it must save to give an operation another machine or "
-            "sequence. By default the mean operation time.",
+            help="The tardiness that it must save to give an operation another machine. Another "
+            "sequence costs a quarter. By default twice the mean operation time.",
         ),
     ] = None,
     new_orders: Annotated[

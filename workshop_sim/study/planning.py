@@ -28,7 +28,7 @@ from workshop_sim.study.rivals import beside_simple
 from workshop_sim.study.settings import thread_count, with_policy
 
 LEAST_SECONDS, OPERATION_SECONDS, MOST_SECONDS = 0.3, 0.03, 13.0  # counted in work, at effort 1
-USUAL_PRICE = 1.0  # mean operation times
+USUAL_PRICE = 2.0  # mean operation times
 HIGHEST_PRICE = 1e15  # above any objective
 
 
@@ -48,7 +48,8 @@ def plan(
 
     previous: an earlier result, or its folder. The result's `changes` list what differs from it.
     change_price: the tardiness that it must save to give one operation of that plan another
-        machine or sequence, in the scenario's unit. If absent, the mean operation time.
+        machine, in the scenario's unit. If absent, twice the mean operation time. Another
+        sequence costs a quarter of it.
     new_orders: how many more like the listed ones to leave room for each day, or each unit of
         time if there are no dates. If absent, the scenario's arrivals, or else none.
     """

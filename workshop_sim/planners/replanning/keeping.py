@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from workshop_sim.core.links import with_all_linked
+from workshop_sim.core.objectives import completions
 from workshop_sim.core.problem import NONE, Problem, Schedule
 from workshop_sim.core.ticks import Flags, Ints, ints
-from workshop_sim.core.validator import culprits
+from workshop_sim.core.validator import culprits, violations
 from workshop_sim.planners.placing.first_fit import KEEP_MACHINES, THRIFTY, first_fit
 from workshop_sim.planners.placing.ranking import among_ready, by_order
 from workshop_sim.planners.placing.standing import refit
@@ -48,11 +49,25 @@ def shifted(problem: Problem, earlier: Schedule) -> Schedule:
 
 
 def keeping_plans(problem: Problem, earlier: Schedule) -> list[Schedule]:
-    return [
-        in_gaps(problem, earlier),
-        in_gaps(problem, earlier, THRIFTY),
-        shifted(problem, earlier),
-    ]
+    """The valid ones of a few ways to keep it, with new work in the gaps."""
+    plans = in_gaps(problem, earlier), in_gaps(problem, earlier, THRIFTY), shifted(problem, earlier)
+    return [each for each in plans if not violations(problem, each)]
+
+
+def rushed(problem: Problem, earlier: Schedule, kept: Schedule) -> Schedule:
+    """New orders that are late in `kept` go first, and the earlier sequence slides behind them.
+
+    Many orders are then a little late, which a search can mend. It seldom brings a far one back.
+    """
+    is_late = completions(problem, kept) > problem.due
+    is_late[problem.order[earlier.machine != NONE]] = False
+    urgent, rest = np.flatnonzero(is_late[problem.order]), np.flatnonzero(~is_late[problem.order])
+    if not len(urgent) or not len(rest):
+        return kept
+    plan, part = earlier.copy(), problem.part(urgent)
+    plan.write(urgent, first_fit(part, by_order(part, part.due)))
+    plan.write(rest, shifted(problem.around(rest, urgent, plan), earlier.part(rest)))
+    return kept if violations(problem, plan) else plan
 
 
 def _new(problem: Problem, earlier: Schedule) -> Flags:

@@ -10,15 +10,16 @@ from workshop_sim.core.ticks import Ints
 from workshop_sim.core.validator import violations
 from workshop_sim.planners.computing.budget import Budget, Planner
 from workshop_sim.planners.engine.prices import PLAIN, Prices, rating
-from workshop_sim.planners.replanning.keeping import keeping_plans
+from workshop_sim.planners.replanning.keeping import keeping_plans, rushed
 from workshop_sim.planners.search.annealing import anneal
 
-FREE_SHARE = 0.25  # of the time, for a plan without regard to the earlier one
+FREE_SHARE = 0.1  # of the time, for a plan without regard to the earlier one
 HOTTEST, HIGHEST_PRICE = 2.0, 1e6  # typical durations. A higher price would blur the other terms
 COLDEST = 0.05  # likewise
-HEATS = 0.12, 0.25  # of the price, for two searches side by side
-ROUNDS = 3
-SLIDE_SHARE = 0.01  # of the price, for an operation that only starts at another time
+HEATS = 0.18, 0.09  # where each round starts, as a share of the price
+COOLING = 5  # a round ends so many times colder
+# Shares of the price, for an operation that only changes its sequence, or only its start
+SEQUENCE_SHARE, SLIDE_SHARE = 0.25, 0.01
 COMPLETION_PRICE, WORK_PRICE = 0.01, 0.02  # so that work which can follow sooner does
 
 
@@ -27,7 +28,7 @@ class Steady:
     """A planner. It reads the standing plan as the earlier one, which may no longer be valid."""
 
     planner: Planner  # that plans without regard to it
-    price: float  # of a change of machine or sequence, in ticks of the objective
+    price: float  # of a change of machine, in ticks of the objective
     holds: bool  # all has gone to plan, so it stands if it is valid
     freed: Ints  # by their numbers in the run: operations that need not keep their places
 
@@ -39,23 +40,22 @@ class Steady:
             return earlier
         span = PLAIN.unit(problem) * problem.typical_duration
         price = min(np.inf if self.holds else self.price / span, HIGHEST_PRICE)
-        prices = Prices(COMPLETION_PRICE, WORK_PRICE, price > 0)
-        prices = prices._replace(
-            earlier=earlier, change=price * span, slide=SLIDE_SHARE * price * span
+        prices = Prices(COMPLETION_PRICE, WORK_PRICE, price > 0)._replace(
+            earlier=earlier,
+            change=price * span,
+            resequence=SEQUENCE_SHARE * price * span,
+            slide=SLIDE_SHARE * price * span,
         )
         rated = partial(rating, problem, prices)
-        starts = [earlier] if is_valid else []
-        starts += [
-            each for each in keeping_plans(problem, earlier) if not violations(problem, each)
-        ]
+        starts = ([earlier] if is_valid else []) + keeping_plans(problem, earlier)
         free = budget.part(FREE_SHARE if price else 0.9)
         plan = min([*starts, self.planner(problem, Schedule.blank(len(problem)), free)], key=rated)
-        # Hotter than the price, the search would melt the earlier plan and not find it again.
-        heats = [min(max(each * price, COLDEST), HOTTEST) for each in HEATS]
-        for remaining in range(ROUNDS, 0, -1):
-            searches = (
-                partial(anneal, problem, plan, hot=hot, cold=hot / 10, prices=prices)
-                for hot in heats
-            )
-            plan = min(budget.part(1 / remaining).side_by_side(*searches), key=rated)
+        plans = [plan, rushed(problem, earlier, plan)]
+        for done, heat in enumerate(HEATS):
+            # Hotter than the price, the search would melt the earlier plan and not find it again.
+            hot = min(max(heat * price, COLDEST), HOTTEST)
+            cooled = partial(anneal, problem, hot=hot, cold=hot / COOLING, prices=prices)
+            part = budget.part(1 / (len(HEATS) - done))
+            plan = min(part.side_by_side(*(partial(cooled, each) for each in plans)), key=rated)
+            plans = [plan, plan]
         return plan
