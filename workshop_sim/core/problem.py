@@ -84,9 +84,9 @@ class Problem(Routes):
         end = start + duration
         if self.resources.own_hours:
             pool = self.pool[self.option_owner[option]]
-            for pair in set(zip(machine.tolist(), pool.tolist(), strict=True)):
-                these = (machine == pair[0]) & (pool == pair[1]) & (duration > 0)
-                end[these] = self.resources.hours(*pair).end(start[these], duration[these])
+            for hours, users in self.resources.by_hours(machine, pool):
+                these = users & (duration > 0)
+                end[these] = hours.end(start[these], duration[these])
         return end
 
     def changeovers(self, plan: Schedule, among: Ints | None = None) -> Changeovers:

@@ -1,13 +1,14 @@
 """What a shop has beside plain machines: working hours, changeovers and operators."""
 
-from collections.abc import Mapping
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
-from workshop_sim.core.ticks import NEVER, Ints, Tick, ints
+from workshop_sim.core.ticks import NEVER, Flags, Ints, Tick, ints
 
 Times = Any  # one time, or an array of them
 
@@ -34,8 +35,19 @@ class Hours:
     def worked_per_period(self) -> Tick:
         return int(np.diff(self.pattern).sum())
 
+    @cached_property
+    def _as_lists(self) -> tuple[list[Tick], list[Tick], list[Tick]]:
+        """For one time, on which numpy is ten times as slow: opens, closes and `worked_before`."""
+        return self.shifts[:, 0].tolist(), self.shifts[:, 1].tolist(), self.worked_before.tolist()
+
     def worked(self, time: Times) -> Times:
         """The working time from 0 to then."""
+        if isinstance(time, int | np.integer):
+            lap = max((int(time) - self.repeats_from) // self.period, 0)
+            (starts, ends, before), time = self._as_lists, int(time) - lap * self.period
+            row = max(bisect_right(starts, time) - 1, 0)
+            since = min(max(time, starts[row]), ends[row]) - starts[row]
+            return lap * self.worked_per_period + before[row] + since
         laps = np.maximum((time - self.repeats_from) // self.period, 0)
         time = time - laps * self.period
         shift = np.maximum(np.searchsorted(self.shifts[:, 0], time, "right") - 1, 0)
@@ -117,6 +129,14 @@ class Resources:
         if (own, of_pool) not in self._shared:
             self._shared[own, of_pool] = own.shared_with(of_pool)
         return self._shared[own, of_pool]
+
+    def by_hours(self, machine: Ints, pool: Ints) -> Iterator[tuple[Hours, Flags]]:
+        """Each of the hours that operations on these machines and pools have, and which have it."""
+        width = len(self.pool_sizes) + 1
+        pairs, pair = np.unique(machine * width + pool + 1, return_inverse=True)
+        own = [self.hours(each // width, each % width - 1) for each in pairs.tolist()]
+        for hours in dict.fromkeys(own):
+            yield hours, np.array([each is hours for each in own])[pair]
 
     @cached_property
     def _shared(self) -> dict[tuple[Hours, Hours], Hours]:

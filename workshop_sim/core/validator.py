@@ -60,9 +60,8 @@ def _options(problem: Problem, plan: Schedule) -> Iterator[Check]:
     owner, worked = problem.option_owner, plan.end - plan.start
     if problem.resources.own_hours:
         off_hours = np.zeros(len(problem), bool)
-        for machine, pool in set(zip(plan.machine.tolist(), problem.pool.tolist(), strict=True)):
-            these = (plan.machine == machine) & (problem.pool == pool) & (worked > 0)
-            clock, start, end = problem.resources.hours(machine, pool).worked, plan.start, plan.end
+        for hours, users in problem.resources.by_hours(plan.machine, problem.pool):
+            these, clock, start, end = users & (worked > 0), hours.worked, plan.start, plan.end
             worked[these] = clock(end[these]) - clock(start[these])
             for tick in (start[these], end[these] - 1):
                 off_hours[these] |= clock(tick + 1) == clock(tick)

@@ -17,14 +17,15 @@ def hours_of(calendars: Sequence[Calendar], clock: Clock) -> list[Hours | None]:
     # A shift that a holiday cancels would have run into the next day.
     usual_from = max([clock.start, *(day + 2 * DAY for day in clock.holidays if day < too_far)])
     repeats_from, end = clock.ticks(usual_from), clock.ticks(usual_from + 7 * DAY)
-    by_calendar: dict[int, Hours | None] = {}
+    by_calendar: dict[str, Hours | None] = {}
     by_shifts: dict[bytes, Hours | None] = {ints([[0, end]]).tobytes(): None}
-    for calendar in calendars:
-        if id(calendar) not in by_calendar:
+    keys = [repr((each.week(), each.holidays)) for each in calendars]
+    for key, calendar in zip(keys, calendars, strict=True):
+        if key not in by_calendar:
             shifts = ints(_joined(_shifts(calendar, clock, usual_from + 7 * DAY), end))
             hours = Hours(shifts, repeats_from, end - repeats_from)
-            by_calendar[id(calendar)] = by_shifts.setdefault(shifts.tobytes(), hours)
-    return [by_calendar[id(calendar)] for calendar in calendars]
+            by_calendar[key] = by_shifts.setdefault(shifts.tobytes(), hours)
+    return [by_calendar[key] for key in keys]
 
 
 def _shifts(calendar: Calendar, clock: Clock, until: datetime) -> Iterator[tuple[Tick, Tick]]:
