@@ -144,7 +144,7 @@ def test_the_first_run_compiles_for_every_command_and_shop(tmp_path):
 
     def compiles(*arguments):
         done = subprocess.run(
-            [*COMMAND, *arguments, "--effort=0.1"],
+            [*COMMAND, *arguments, "--time-limit=1" if "solve" in arguments else "--effort=0.1"],
             capture_output=True,
             text=True,
             env=os.environ | {"NUMBA_CACHE_DIR": str(cache)},
@@ -157,6 +157,8 @@ def test_the_first_run_compiles_for_every_command_and_shop(tmp_path):
     assert not compiles("plan", works)
     assert not compiles("run", works, "--policy=rule-atc", "--out=rule")
     assert not compiles("quote", works, "gate-valve", "15", "--runs=9")
+    (tmp_path / "line.txt").write_text("3 2\n1 2 3\n3 1 2\n")
+    assert not compiles("solve", "line.txt", "--format=flowshop")
 
 
 @needs_posix

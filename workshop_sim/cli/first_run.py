@@ -57,12 +57,15 @@ def _search() -> None:
     from workshop_sim.instance.instance import realise
     from workshop_sim.planners.computing.budget import Budget
     from workshop_sim.planners.search.annealing import anneal
+    from workshop_sim.planners.static.one_machine.search import search_queue
     from workshop_sim.reading.loading import load
 
-    problem = realise(load(_shop(["M"]))).problem
+    problem = realise(load(_shop(["M"], changeovers=[{"to": "f", "time": 1}]))).problem
     ends = problem.shortest.cumsum()
     plan = Schedule(problem.safe_machine, ends - problem.shortest, ends)
     anneal(problem, plan, Budget(0.01, np.random.default_rng(0)), 1, 1)
+    search_queue(problem, plan, Budget(0.1, np.random.default_rng(0)), 0.02)
+    _solve(_shop(["M", "N"], permutation=True), "auto", objective="makespan")
 
 
 def _rules() -> None:

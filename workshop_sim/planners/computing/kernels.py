@@ -38,6 +38,7 @@ def _fingerprint(function: Callable[..., Any]) -> str:
     """
     if function.__module__ not in _fingerprints:
         imported = {getattr(value, "__module__", "") for value in function.__globals__.values()}
+        imported.discard(function.__module__)  # another thread may be entering it just now
         digest = hashlib.sha256(_source(inspect.getfile(function)) + _source(__file__))
         for module in sorted(imported & _fingerprints.keys()):
             digest.update(_fingerprints[module].encode())
