@@ -48,12 +48,17 @@ def test_timing_what_a_move_affects_equals_timing_it_all(seed):
     assert (retimed(problem, plan).intervals() == plan.intervals()).all()
 
 
-@given(scenarios(most_operations=9))
-def test_the_costs_kept_up_move_by_move_are_those_of_the_plan(scenario):
+@given(scenarios(most_operations=9), st.booleans())
+def test_the_costs_kept_up_move_by_move_are_those_of_the_plan(scenario, replans):
     problem = problem_of(scenario)
     span = problem.typical_duration
-    ahead = np.full(problem.machine_count, 0.3), 9 * span, 0.01 / span, 0.3
-    engine = heated(problem, prices := Prices(0.1, 0.2, True, *ahead))
+    prices = Prices(0.1, 0.2, True, delay=np.full(problem.machine_count, 0.3), typical=span)
+    prices = prices._replace(length_power=0.7, most_length=1.5, reach=9 * span, blur=0.3)
+    prices = prices._replace(discount=0.01 / span)
+    if replans:
+        fees = {"change": 3 * span, "resequence": span, "slide": 0.1 * span}
+        prices = prices._replace(earlier=first_plan(problem), **fees)
+    engine = heated(problem, prices)
     expected = rating(problem, prices, engine.current())[1]
     assert engine.numbers["guide"] == pytest.approx(expected, rel=1e-6, abs=1e-6 * span)
 

@@ -21,6 +21,7 @@ class Prices(NamedTuple):
     delay: Floats | None = None  # by machine: for each tick that a typical operation is put off
     typical: float = 1.0  # the duration of that operation
     length_power: float = 0.0  # a longer one counts for its length to this power
+    most_length: float = 1.0  # typical durations, beyond which it counts for no more
     reach: float = 1.0  # the price of delay fades to nothing at this time
     discount: float = 0.0  # for each tick: far lateness is less certain, and counts for less
     blur: float = 0.0  # how uncertain a completion is, as a share of the time until then
@@ -39,7 +40,7 @@ class Prices(NamedTuple):
         """To be multiplied by t x (2 reach - t), for work whose middle is at the time t."""
         if self.delay is None:
             return np.zeros(len(machine))
-        length: Floats = (duration / self.typical) ** self.length_power
+        length: Floats = np.minimum(duration / self.typical, self.most_length) ** self.length_power
         return self.delay[machine] * length / (2 * self.reach)
 
 

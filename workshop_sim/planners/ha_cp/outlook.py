@@ -27,27 +27,28 @@ def prices_for(problem: Problem, tuning: Tuning, rate: float | None = None) -> P
         return plain
     # Orders that have only begun to come may soon stop.
     seen = len(problem.history.arrival)
-    trust = 1.0 if rate is not None else seen / (seen + tuning.doubt)
+    trust = 1.0 if rate is not None else 1 / (1 + (tuning.doubt / seen) ** 2)
     typical, rate, load = forecast(
         problem.history, problem.now, problem.machine_count, tuning, rate
     )
     if not load.any():
-        return plain
+        # In a large backlog, the sum of the completions would outweigh the tardiness.
+        return plain._replace(completion=tuning.completion_price * (1 - trust))
     # Delay off an order's longest path seldom makes it later.
     critical = float(problem.history.critical_share[-MOST_ORDERS:].mean())
     delay = (
         tuning.delay_price * critical**tuning.delay_power * np.minimum(load, 1) ** tuning.load_power
     )
-    strength = critical**tuning.critical_power
     turnover = len(problem.due) / rate
     return plain._replace(
         completion=tuning.completion_price * (1 - trust * critical),  # delay is priced instead
         delay=delay * trust * _at_stake(problem, turnover, tuning),
         typical=typical,
         length_power=tuning.length_power,
+        most_length=tuning.most_length,
         reach=min(tuning.reach * turnover, tuning.longest_reach * typical),
-        discount=tuning.discount * strength / turnover,
-        blur=tuning.blur * strength * min(float(load @ load / load.sum()), 1),
+        discount=tuning.discount * critical / turnover,
+        blur=tuning.blur * critical * min(float(load @ load / load.sum()), 1),
     )
 
 

@@ -16,21 +16,21 @@ class Tuning:
     memory: float = 100  # spans, after which an order counts for a third
     caution: float = 8  # spans without an arrival that it adds to its watch: early rates are rough
     silence: float = 6  # mean gaps without an arrival, after which a third of the rate is left
-    doubt: float = 8  # orders: once it has seen so many, it pays half the price of delay
+    doubt: float = 20  # orders: once it has seen so many, it pays half the price of delay
     evenness: float = 5  # spans: until it has watched for longer, machines count as equally loaded
 
     # What it pays for the orders to come
-    delay_price: float = 0.6  # for putting off an operation on a fully loaded machine
+    delay_price: float = 0.55  # for putting off an operation on a fully loaded machine
     delay_power: float = 0.6  # that price falls with the critical share, to this power
     ease: float = 1.0  # that price is halved for orders that are due within 1 / ease turnovers
     load_power: float = 2.0  # that price falls with the machine's load, to this power
     length_power: float = 0.75  # and grows with the operation's length, to this power
+    most_length: float = 2.0  # spans, at which it stops growing: a very long one may have to wait
     reach: float = 1.5  # turnovers, at which delay stops mattering
     longest_reach: float = 45  # spans: in a long backlog, the far end is too uncertain
     discount: float = 0.12  # for each turnover
     blur: float = 0.25  # of a completion time in a fully loaded shop, as a share of the time to it
-    critical_power: float = 1.6  # of the critical share, which scales discount and blur
-    completion_price: float = 0.08  # tardiness alone is often flat
+    completion_price: float = 0.13  # tardiness alone is often flat
     work_price: float = 0.04  # for machine time
 
     # How it searches
@@ -38,9 +38,9 @@ class Tuning:
     far_front: float = 480  # the same for the other
     huge_backlog: float = 1500  # refitting more can lose what a front gained, so it searches it all
     hot: float = 1.7  # spans: where annealing starts with ample time, for orders that are chains
-    cold: float = 0.25  # spans: where it ends
-    least_heat: float = 0.45  # of that start, however little time there is
-    heat_power: float = 0.7  # of the critical share, which scales the start: trees melt sooner
+    cold: float = 0.25  # spans: where it ends, likewise
+    least_heat: float = 0.55  # of that start, however little time there is
+    heat_power: float = 0.7  # of the critical share, which scales both: trees melt sooner
     ample_seconds: float = 5e-6  # for each pair of operations
     most_ample: float = 40  # times that; a few operations gain nothing from more
     least_cp_sat: float = 0.03  # of the solver's time, so that CP-SAT's gain is still measured
