@@ -19,7 +19,7 @@ from benchmarks.claims import commands
 app = typer.Typer(help=__doc__, no_args_is_help=True, add_completion=False)
 for command in (
     *(dynamic.peer, dynamic.study, dynamic.parts),
-    *(planning.backlogs, planning.loose),
+    *(planning.backlogs, planning.large_backlog, planning.hindsight, planning.loose),
     *(commands.claims, commands.windows, commands.families, commands.trials),
     *(disruptions.disruptions, static.static),
     *(scaling.scale, scaling.units, scaling.reading, scaling.workers),

@@ -1,11 +1,14 @@
 """Where the data is, and how a benchmark prints and keeps its tables."""
 
 import os
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 import workshop_sim as ws
+from benchmarks.shops import few_operators, job_shop, short_waits
 from workshop_sim.planners.rules.textbook import TEXTBOOK
 from workshop_sim.report.data.files import csv_bytes, write_files
 
@@ -15,10 +18,18 @@ OUT = Path("results", "benchmarks")
 LIST_PLANS = ("fifo", "edd", "spt", "slack")
 RULES = tuple(f"rule-{name}" for name in TEXTBOOK)
 _GENERATED = {"small": 10, "plant": 5, "stream": 1, "job-shop": 6, "real-shop": 5, "changeovers": 5}
+_MADE: dict[str, Callable[[int], ws.Scenario]] = {
+    "due-at-4": partial(job_shop, orders=500, allowance=4),
+    "due-at-6": partial(job_shop, orders=500, allowance=6, load=0.95),
+    "few-operators": few_operators,
+    "short-waits": short_waits,
+}
 
 
 def scenario_set(name: str, generated: bool = False) -> list[ws.Scenario]:
     """The data folder's files of that shape, or else as many generated ones."""
+    if name in _MADE:
+        return [_MADE[name](seed) for seed in range(1, 5)]
     files = sorted([*DATA.glob(f"bench/{name}-*.json"), *DATA.glob(f"public/{name}-*.json")])
     if files and not (generated and name in _GENERATED):
         return [ws.load(file) for file in files]

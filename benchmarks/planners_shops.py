@@ -90,9 +90,7 @@ def with_loose(scenario: ws.Scenario, *kinds: str) -> ws.Scenario:
     data = scenario.as_data()
     machines = data["machines"]
     steps = [each for product in data["products"].values() for each in product["operations"]]
-    if (
-        "operators" in kinds
-    ):  # a third of the work needs one, and there is one for every two machines
+    if "operators" in kinds:  # for a third of the work, and one for every two machines
         data["operators"] = {"crew": len(machines) // 2 + 2}
         for step in steps[::3]:
             step["operator"] = "crew"

@@ -55,6 +55,29 @@ def backlogs(generated: Generated = False) -> None:
     show("replanning", pd.DataFrame(replans))
 
 
+def large_backlog(generated: Generated = False) -> None:
+    """`plan` on 2,000 orders, against the best of the rules and list plans that it starts from."""
+    warm_up()
+    file = DATA / "bench/backlog-2000-01.json"
+    result, row = _timed(ws.load(file) if file.exists() and not generated else backlog(1, 2000))
+    simple = {key: result.summary[key] for key in ("best_rule", "best_rule_figure")}
+    show("large-backlog", pd.DataFrame([row | simple]))
+
+
+def hindsight(seconds: float = 20, generated: Generated = False) -> None:
+    """`solve` on `plant`, which knows every order from the start, against `run`."""
+    warm_up()
+    rows = [
+        {
+            "scenario": each.name,
+            "run": validated(ws.simulate(each)).total_tardiness,
+            "solve": validated(ws.solve(each, time_limit=seconds)).total_tardiness,
+        }
+        for each in scenario_set("plant", generated)
+    ]
+    show("hindsight", pd.DataFrame(rows))
+
+
 def loose(
     effort: float = 1, count: int = 5, each_kind: bool = True, generated: Generated = False
 ) -> None:

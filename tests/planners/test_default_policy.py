@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import workshop_sim as ws
+from benchmarks.shops import job_shop
 from tests.real_shops import real_problem
 from tests.support import budget, operation, problem_of, shop
 from workshop_sim.core.problem import history_of
@@ -85,6 +86,14 @@ def test_looking_ahead_beats_the_best_rule_on_a_job_shop():
     rules = ("rule-2pt+winq+npt", "rule-4pt+winq+npt", "rule-atc")
     assert ours < 0.95 * min(ws.simulate(scenario, policy=each).total_tardiness for each in rules)
     assert ours < blind
+
+
+@pytest.mark.slow
+def test_with_loose_due_dates_it_beats_the_rules_that_are_made_for_them():
+    scenario = job_shop(3, orders=300, allowance=4, load=0.95)
+    rules = (ws.simulate(scenario, policy=f"rule-{each}") for each in ("covert", "atc", "cr"))
+    best = min(each.total_tardiness for each in rules)
+    assert 0 < ws.simulate(scenario, effort=0.1).total_tardiness < best
 
 
 @pytest.mark.parametrize(
