@@ -2,7 +2,10 @@ import pytest
 
 import workshop_sim as ws
 from benchmarks.planners_shops import an_hour_behind, backlog
-from tests.support import operation, placed, shop
+from tests.support import operation, placed, problem_of, shop
+from workshop_sim.core.problem import NONE
+from workshop_sim.core.ticks import TICKS_PER_UNIT, ints
+from workshop_sim.planners.replanning.keeping import rushed, shifted
 from workshop_sim.planners.rules.list_plans import LIST_PLANS
 from workshop_sim.planners.rules.rule import RULES
 from workshop_sim.report.views.wording import lines
@@ -85,3 +88,26 @@ def test_work_changes_machine_only_if_that_saves_its_price(price, machine):
     stopped = data | {"downtime": [{"machine": "M", "at": 0, "duration": 4}]}
     found = ws.plan(stopped, previous=ws.plan(data), change_price=price, effort=0.1)
     assert placed(found)["A", "x"][0] == machine
+
+
+@pytest.mark.parametrize(("price", "start"), [(0, 0), (10, 0), (14, 4)])
+def test_a_change_of_sequence_costs_a_quarter_of_the_price(price, start):
+    """To go first saves B 3 hours."""
+    dues = [{"due": 8}, {"due": 99}]
+    before = ws.plan(
+        shop(operation("x", M=4), orders=dues)
+        | {"pins": [{"order": "A", "operation": "x", "start": 0}]}
+    )
+    sooner = shop(operation("x", M=4), orders=[{"due": 8}, {"due": 5}])
+    found = ws.plan(sooner, previous=before, change_price=price, effort=0.1)
+    assert placed(found)["B", "x"][1] == start
+
+
+def test_a_late_new_order_goes_first_and_the_earlier_sequence_slides_behind_it():
+    steps = operation("a", "b", M=1), operation("b", N=1)
+    problem = problem_of(shop(*steps, orders=[{"due": 9}, {"due": 9}, {"due": 2}]))
+    start = TICKS_PER_UNIT * ints([1, 2, 0, 1, 0, 0])
+    earlier = ws.Schedule(ints([0, 1, 0, 1, NONE, NONE]), start, start + TICKS_PER_UNIT)
+    kept = shifted(problem, earlier)
+    assert (kept.start / TICKS_PER_UNIT).tolist() == [1, 2, 0, 1, 2, 3]
+    assert (rushed(problem, earlier, kept).start / TICKS_PER_UNIT).tolist() == [2, 3, 1, 2, 0, 1]

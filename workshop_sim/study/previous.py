@@ -95,7 +95,7 @@ class Previous:
     def changes(self, record: Record, result: Result) -> pd.DataFrame:
         rows = [*self._of_orders(result), *self._of_operations(record)]
         table, texts = pd.DataFrame(rows, columns=[*_TEXTS, *_TIMES, "move"]), [*_TEXTS, "move"]
-        table[texts] = table[texts].fillna("")
+        table[texts] = table[texts].astype(object).fillna("")
         return table.astype(dict.fromkeys(texts, "str") | dict.fromkeys(_TIMES, "float"))
 
     @cached_property
