@@ -16,7 +16,9 @@ from workshop_sim.planners.search.annealing import anneal
 FREE_SHARE = 0.1  # of the time, for a plan without regard to the earlier one
 HOTTEST, HIGHEST_PRICE = 2.0, 1e6  # typical durations. A higher price would blur the other terms
 COLDEST = 0.05  # likewise
-HEATS = 0.18, 0.09  # where each round starts, as a share of the price
+# Where two searches start in each round, as shares of the price. The warm one mends more lateness,
+# and leaves more needless changes. Hotter still, it would melt the earlier plan for good.
+COOL, WARM = 0.03, (0.18, 0.1)
 COOLING = 5  # a round ends so many times colder
 # Shares of the price, for an operation that only changes its sequence, or only its start
 SEQUENCE_SHARE, SLIDE_SHARE = 0.25, 0.01
@@ -50,12 +52,14 @@ class Steady:
         starts = ([earlier] if is_valid else []) + keeping_plans(problem, earlier)
         free = budget.part(FREE_SHARE if price else 0.9)
         plan = min([*starts, self.planner(problem, Schedule.blank(len(problem)), free)], key=rated)
-        plans = [plan, rushed(problem, earlier, plan)]
-        for done, heat in enumerate(HEATS):
-            # Hotter than the price, the search would melt the earlier plan and not find it again.
+
+        def cooled(start: Schedule, heat: float, own: Budget) -> Schedule:
             hot = min(max(heat * price, COLDEST), HOTTEST)
-            cooled = partial(anneal, problem, hot=hot, cold=hot / COOLING, prices=prices)
-            part = budget.part(1 / (len(HEATS) - done))
-            plan = min(part.side_by_side(*(partial(cooled, each) for each in plans)), key=rated)
-            plans = [plan, plan]
+            return anneal(problem, start, own, hot, hot / COOLING, prices)
+
+        other = rushed(problem, earlier, plan)
+        for done, warm in enumerate(WARM):
+            searches = partial(cooled, plan, COOL), partial(cooled, other, warm)
+            found = budget.part(1 / (len(WARM) - done)).side_by_side(*searches)
+            plan = other = min(found, key=rated)
         return plan
