@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import workshop_sim as ws
-from tests.support import command, operation, shop
+from tests.support import ROOT, command, operation, shop
 from workshop_sim.reading.time_words import TimeWords
 from workshop_sim.study.quoting.outlook import Outlook
 from workshop_sim.study.quoting.promising import Search
@@ -227,3 +227,10 @@ def test_a_quote_leaves_room_for_an_order_that_the_plan_knows_is_coming():
 def test_a_previous_plan_that_is_not_there_is_named(tmp_path):
     with pytest.raises(ws.InputError, match="nowhere"):
         ws.quote(TWO_ORDERS, "P", previous=tmp_path / "nowhere")
+
+
+def test_an_order_with_time_to_spare_makes_none_late_if_no_more_will_come():
+    works = ws.load(ROOT / "scenarios/valve-works/tuesday.yaml")
+    plan = ws.plan(works)
+    orders = ws.quote(works, "gate-valve", 15, previous=plan, due="2027-03-05", runs=60).orders
+    assert (orders["on_time_after"] >= orders["on_time_before"]).all()

@@ -14,7 +14,8 @@ from workshop_sim.core.ticks import TICKS_PER_UNIT, Tick, to_ticks, to_units
 from workshop_sim.core.validator import violations
 from workshop_sim.instance.instance import Instance, realise
 from workshop_sim.planners.computing.budget import Budget
-from workshop_sim.planners.policies import Policy
+from workshop_sim.planners.ha_cp.tuning import TUNED
+from workshop_sim.planners.policies import POLICIES, Policy, ha_cp
 from workshop_sim.reading.time_words import TimeWords
 from workshop_sim.reading.today import Names, Place
 from workshop_sim.reading.validation import validated
@@ -35,6 +36,7 @@ EFFORT = 0.02  # of the scenario's: dozens of runs must fit in the time of one
 BEYOND = 1.25  # orders keep coming for this multiple of the time to the due date
 FITTING_SECONDS = 3e-5  # for each open operation, the least search that fits new orders in
 OPERATIONS_PER_GATHERED = 60  # for so many in the shop, one more further order shares an answer
+NO_FURTHER_ORDERS = replace(TUNED, delay_price=0, discount=0, blur=0, completion_price=0.01)
 
 # Work is counted in simulated operations.
 SETUP_WORK = 0.25  # of a run, for each of its operations
@@ -54,6 +56,8 @@ class Futures:
         self.order = self._scenario.orders[-1]
         self.arrival = to_units(max(clock.ticks(self.order.arrival), clock.now))
         self.outlook = Outlook.of(shop, self.words, to_units(clock.now), new_orders)
+        if policy is POLICIES["ha-cp"] and not (self.outlook.rate or shop.arrivals):
+            policy = ha_cp(NO_FURTHER_ORDERS)  # or it would make orders late to leave room
         self.policy, self._window = policy, to_ticks(own_window(self._scenario, policy))
         self._routing = (self._scenario._routings or {})[self.order.product, self.order.quantity]
         instance = realise(self._scenario)
