@@ -59,3 +59,11 @@ def test_a_sweep_of_format_2_opens_with_its_seeds_and_its_precision():
     assert stored.summary["verdict"].tolist() == ["best", "worse"]
     assert "After 5 replications" in stored.conclusions[0]
     assert "not stable" in stored.conclusions[1]
+
+
+def test_a_sweep_goes_on_with_the_default_window_of_version_1_1(tmp_path):
+    steps = [{"id": "x", "machines": {"M": 100}}, {"id": "y", "machines": {"M": 101}}]
+    shop = {"products": {"P": {"operations": steps}}, "orders": [{"id": "A", "product": "P"}]}
+    settings = {"effort": 0.01, "jobs": 1, "out": tmp_path}
+    ws.sweep(shop, window=15, replications=2, **settings)
+    assert ws.sweep(shop, replications=3, **settings).runs["window"].tolist() == [15] * 3

@@ -4,7 +4,7 @@ import hashlib
 import json
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import product
 from math import prod
@@ -18,6 +18,7 @@ from workshop_sim.core.chance import replication_seed
 from workshop_sim.core.errors import InputError, PlannerError, ScenarioWarning
 from workshop_sim.core.ticks import to_units
 from workshop_sim.instance.instance import realise
+from workshop_sim.planners.ha_cp.tuning import TUNED
 from workshop_sim.planners.policies import Policy, PolicyChoice, named_policy, policy_of
 from workshop_sim.reading.loading import load
 from workshop_sim.report.data.counted import arrivals_stopped
@@ -34,6 +35,7 @@ _OWN_OPTIONS = {
     "controller.policy": "policy",
     "seed": "replications",
 }
+RELEASED_WINDOW = 0.15  # of ha-cp in version 1.1, in mean operation times
 _NOT_FIGURES = ("format", "window", "seed", "effort", "tolerance", "warm_up")
 
 
@@ -103,6 +105,20 @@ def own_window(scenario: Scenario, policy: Policy) -> float:
     if scenario.controller.window is not None:
         return scenario.controller.window
     return to_units(default_window(realise(scenario).problem, policy))
+
+
+def with_stored_windows(grid: Grid, stored: list[float]) -> Grid:
+    """A grid of default windows, with the stored ones if those are version 1.1's defaults."""
+    policies = (policy_of(each) for each in grid.policies.values())
+    then = [
+        float(own_window(grid.scenario, replace(each, window=RELEASED_WINDOW)))
+        if each.window == TUNED.window
+        else float(own_window(grid.scenario, each))
+        for each in policies
+    ]
+    differ = len(set(then)) > 1
+    is_same = stored == (then if differ else then[:1])
+    return replace(grid, windows=stored, own_windows=differ) if is_same else grid
 
 
 def seed_of(seeding: str, seed: int, replication: int) -> int:

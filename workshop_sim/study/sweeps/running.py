@@ -12,7 +12,7 @@ from workshop_sim.report.data.summary import require_figure, versions
 from workshop_sim.study.progress import progress_bar
 from workshop_sim.study.settings import MOST_THREADS, require_count, usable_cores, with_settings
 from workshop_sim.study.sweeps import store, workers
-from workshop_sim.study.sweeps.grid import INDEPENDENT, Outcome, Run, grid_of
+from workshop_sim.study.sweeps.grid import INDEPENDENT, Outcome, Run, grid_of, with_stored_windows
 from workshop_sim.study.sweeps.outcome import Sweep
 from workshop_sim.study.sweeps.racing import Precision
 
@@ -61,6 +61,8 @@ def sweep(
     grid = grid_of(
         with_settings(load(scenario), seed, effort=effort), policy, window, vary or {}, replications
     )
+    if window is None and folder and (folder / "sweep.json").exists():
+        grid = with_stored_windows(grid, store.read_design(folder)["windows"])
     design: dict[str, Any] = grid.description() | {
         "replications": int(replications),
         "precision": None if precision is None else str(precision),
