@@ -153,8 +153,8 @@ def test_the_first_run_compiles_for_every_command_and_shop(tmp_path):
         )
         return "Compiling" in done.stderr
 
-    assert compiles("run", TWO_PRODUCTS)
-    assert not compiles("plan", works)
+    assert compiles("plan", works)
+    assert not compiles("run", TWO_PRODUCTS)
     assert not compiles("run", works, "--policy=rule-atc", "--out=rule")
     assert not compiles("quote", works, "gate-valve", "15", "--runs=9")
     (tmp_path / "line.txt").write_text("3 2\n1 2 3\n3 1 2\n")

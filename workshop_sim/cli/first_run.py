@@ -43,7 +43,7 @@ def _shop(machines: list[str], **more: Any) -> dict[str, Any]:
     return {"machines": machines, "products": {"P": {"operations": steps}}, "orders": orders} | more
 
 
-def _solve(shop: dict[str, Any], *algorithms: str, **settings: Any) -> None:
+def _solve(shop: dict[str, Any], *algorithms: Any, **settings: Any) -> None:
     from workshop_sim.study.solving import solve
 
     for each in algorithms:
@@ -70,13 +70,14 @@ def _search() -> None:
 
 def _rules() -> None:
     from workshop_sim.instance.instance import realise
+    from workshop_sim.planners.ha_cp.hybrid import BLEND
     from workshop_sim.planners.placing.standing import refit
     from workshop_sim.planners.rules.rule import RULES
     from workshop_sim.planners.rules.simple import first_plan
     from workshop_sim.reading.loading import load
 
     for shop in (_shop(["M"]), _shop(["M"], operators={"crew": 1})):
-        _solve(shop, *RULES)
+        _solve(shop, *RULES, BLEND)
         refit(problem := realise(load(shop)).problem, first_plan(problem))
 
 

@@ -30,7 +30,7 @@ def _blended(op: Waiting) -> float:
     return (op.time + looking_on + 3 * op.changeover) * (1 + ease**2) / max(op.weight, 1e-9)
 
 
-_BLEND = Rule(_blended, is_ours=True)
+BLEND = Rule(_blended, is_ours=True)
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Hybrid:
         seconds = dispatch_seconds(problem)
         if seconds < MOST_DISPATCH_SHARE * budget.left or (standing.machine == NONE).all():
             budget.charge(seconds)
-            plans.append(_BLEND(problem, standing, budget))
+            plans.append(BLEND(problem, standing, budget))
         return search.side_by_side(search.anneal, min(plans, key=search.value), budget)
 
     def improve(self, problem: Problem, plan: Schedule, budget: Budget) -> Schedule:
