@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from numba.core.caching import IndexDataCacheFile, _CacheLocator
 
+from workshop_sim.planners.computing import kernel_cache
 from workshop_sim.planners.computing.kernels import kernel
 
 
@@ -14,6 +15,8 @@ def double(number):
 @pytest.fixture(autouse=True)
 def own_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    # A command that another test ran here would fill this folder with every kernel.
+    monkeypatch.setattr(kernel_cache, "_on_first_miss", [])
 
 
 @pytest.mark.parametrize(("suffix", "kept"), [("nbi", 0), ("nbi", 40), ("nbc", 0), ("nbc", 900)])
