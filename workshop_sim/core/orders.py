@@ -234,7 +234,10 @@ class Order:
     due: Tick  # or NEVER
     weight: float = 1.0
     quantity: float = 1
-    waited: Tick = 0  # from its true arrival to time 0, if it came before the start
+    # From its true arrival to `arrival`. That is time 0 for one that came before the start, and
+    # for orders that feed each other the first of their arrivals.
+    waited: Tick = 0
+    feeds: Sequence[tuple[str, str]] = ()  # the later orders and their operations that wait for it
 
 
 def static_problem(
@@ -257,6 +260,12 @@ def static_problem(
     following = list(chain.from_iterable(routing.following for routing in routings))
     link_counts = ints([len(each) for each in following])
     first_of_order = np.repeat((np.cumsum(sizes) - sizes)[order], link_counts)
+    targets = ints(list(chain.from_iterable(following))) + first_of_order
+    max_wait = np.where(link_counts, column("max_wait"), NEVER)
+    if len(joins := _joins(orders, np.cumsum(sizes) - sizes)):
+        sources = np.append(np.arange(len(order)).repeat(link_counts), joins[:, 0])
+        targets = np.append(targets, joins[:, 1])[np.argsort(sources, kind="stable")]
+        link_counts = np.bincount(sources, minlength=len(order))
     arrival = ints([each.arrival for each in orders])
     return Problem(
         now=0,
@@ -267,7 +276,7 @@ def static_problem(
         order=order,
         release=arrival[order],
         min_wait=np.where(link_counts, column("min_wait"), 0),
-        max_wait=np.where(link_counts, column("max_wait"), NEVER),
+        max_wait=max_wait,
         family=column("family"),
         need=column("need"),
         safe_machine=column("safe_machine"),
@@ -276,7 +285,7 @@ def static_problem(
         first_link=np.append(0, np.cumsum(link_counts)),
         option_machine=ints([machine for each in options for machine in each]),
         option_duration=ints([time for each in options for time in each.values()]),
-        link_target=ints(list(chain.from_iterable(following))) + first_of_order,
+        link_target=targets,
         arrival=arrival,
         due=ints([each.due for each in orders]),
         weight=np.array([each.weight for each in orders], dtype=float),
@@ -287,6 +296,22 @@ def static_problem(
         safe_crew=_safe_crews(routings, resources.crew_size) if resources.crew_size else None,
         transfers=_transfers(routings),
     )
+
+
+def _joins(orders: Sequence[Order], first: Ints) -> Ints:
+    """Rows of an order's last operation, and one of another order that waits for it."""
+    if not any(order.feeds for order in orders):
+        return NO_ROWS
+    number = {order.id: index for index, order in enumerate(orders)}
+    rows = [
+        (first[index] + last, first[at] + orders[at].routing.names.index(name))
+        for index, order in enumerate(orders)
+        for parent, name in order.feeds
+        if (at := number.get(parent)) is not None and name in orders[at].routing.names
+        for last, following in enumerate(order.routing.following)
+        if not following
+    ]
+    return ints(rows).reshape(-1, 2)
 
 
 def _sizes(orders: Sequence[Order]) -> Ints:

@@ -79,6 +79,7 @@ class Problem(Routes):
             "min_wait": self.min_wait.any(),
             "max_wait": (self.max_wait % NEVER).any(),
             "routes that split": self.splits,
+            "orders with a parent": self.joins.any(),
         }
         return tuple(name for name, is_used in used.items() if is_used)
 
@@ -98,6 +99,16 @@ class Problem(Routes):
         if self.objective == "makespan":
             return np.zeros_like(self.due)
         return self.arrival if self.objective == "mean_flow_time" else self.due
+
+    @cached_property
+    def route_due(self) -> Ints:
+        """By order: the due date of its route's end, which may lie in an order that it feeds."""
+        due = self.due.copy()
+        for link in np.flatnonzero(self.joins)[::-1].tolist():
+            child, parent = self.order[[self.link_source[link], self.link_target[link]]]
+            onward = self.shortest_paths[self.link_target[link]]
+            due[child] = min(self.due[child] + onward, due[parent])
+        return due
 
     @cached_property
     def stake(self) -> Floats:

@@ -18,6 +18,7 @@ class Routes:
 
     Operations are numbered so that each comes before its successors, those of one order are
     adjacent, and so are those of one group: the operations that longest waits tie together.
+    A link may lead from an order's last operation into a later order, with no longest wait.
     """
 
     # By operation
@@ -63,6 +64,18 @@ class Routes:
     @cached_property
     def link_source(self) -> Ints:
         return np.arange(len(self)).repeat(self._link_counts)
+
+    @cached_property
+    def joins(self) -> Flags:
+        """By link: it leads into another order."""
+        return np.not_equal(self.order[self.link_source], self.order[self.link_target])
+
+    @cached_property
+    def last_operations(self) -> Ints:
+        """Those that nothing follows in their own order."""
+        is_last = np.ones(len(self), bool)
+        is_last[self.link_source[~self.joins]] = False
+        return np.flatnonzero(is_last)
 
     @cached_property
     def sends(self) -> Flags:

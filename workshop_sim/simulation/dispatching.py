@@ -38,7 +38,7 @@ def is_one_pass(instance: Instance, caps: Caps | None) -> bool:
         return False
     if _may_wait_once_chosen(problem):
         return not (problem.features or scenario.progress or caps)
-    return not (scenario.progress and caps)
+    return not (caps and (scenario.progress or problem.joins.any()))
 
 
 def _may_wait_once_chosen(problem: Problem) -> bool:

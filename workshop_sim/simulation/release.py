@@ -15,6 +15,9 @@ class Gate:
         scenario = instance.scenario
         begun = {each.order for each in (*scenario.progress, *scenario.pins)}
         self._on_floor = {n for n, order in enumerate(instance.orders) if order.id in begun}
+        work = instance.problem
+        for ends in work.link_source, work.link_target:
+            self._on_floor.update(work.order[ends[work.joins]].tolist())
         for order in self._on_floor:
             releasing.put_on_floor(self._pool, order)
 
@@ -27,7 +30,7 @@ class Gate:
         return [order in self._on_floor for order in range(len(self._pool.rank))]
 
     def holds(self, order: int) -> bool:
-        """As it arrives. An order that has begun or has a pin goes straight to the floor."""
+        """As it arrives. One that has begun, or has a pin, parent or child, is not held."""
         if order not in self._on_floor:
             releasing.join_pool(self._pool, order)
         return order not in self._on_floor

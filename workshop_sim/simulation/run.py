@@ -40,6 +40,9 @@ class Record:
 def foreseen_orders(instance: Instance, settings: Settings) -> list[int]:
     """Those of the plan that the run starts from. They keep their places until they arrive."""
     planned = set() if settings.caps else {order for order, _ in instance.earlier}
+    for order in reversed(instance.orders):
+        if any(parent in planned for parent, _ in order.feeds):
+            planned.add(order.id)
     return [number for number, order in enumerate(instance.orders) if order.id in planned]
 
 

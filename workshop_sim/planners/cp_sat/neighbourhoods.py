@@ -124,7 +124,7 @@ def _linear_cost(shop: ShopModel, plan: Schedule, prices: Prices) -> Any:
 def _order_costs(shop: ShopModel, plan: Schedule, prices: Prices) -> Iterator[tuple[Any, float]]:
     """Each order's cost, by its slopes a little before and a little after its completion."""
     problem, step = shop.problem, int(shop.problem.typical_duration)
-    last = np.flatnonzero(np.diff(problem.first_link) == 0)
+    last = problem.last_operations
     if problem.by_latest:
         lead = (problem.target - problem.target.min()) // shop.unit
         roots = [(shop.ends[each], lead.item(problem.order[each])) for each in last]

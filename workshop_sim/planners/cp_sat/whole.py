@@ -24,7 +24,7 @@ MOST_CHOICES = 12_000  # of sequences, loads, people and shifts; more take too l
 def whole_model(problem: Problem, hint: Schedule) -> tuple[ShopModel, IntegerWeights]:
     shop = full_model(problem, hint, _horizon(problem, hint)[0], objective_times(problem))
     roots: list[list[Term]] = [[] for _ in problem.due]
-    for root in np.flatnonzero(np.diff(problem.first_link) == 0).tolist():
+    for root in problem.last_operations.tolist():
         roots[problem.order[root]].append(shop.ends[root])
     floors = shop.scaled(np.maximum(problem.committed_end, problem.now))
     ends = [

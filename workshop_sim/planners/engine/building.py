@@ -86,6 +86,7 @@ def graph_of(problem: Problem, plan: Schedule, prices: Prices, random: Random) -
         looks_ahead=prices.delay is not None,
         by_guide=prices.room_counts,
         sends=problem.transfers is not None,
+        joins=problem.joins.any(),
         replans=prices.earlier is not None,
         bucket_count=buckets,
         first_key=problem.now - (last - problem.now) // 4,
@@ -185,12 +186,12 @@ def _operations(
 ) -> tuple[Table, Table]:
     """With their links."""
     count, orders = len(problem), len(problem.due)
-    nodes, is_last = count + orders + 1, np.diff(problem.first_link) == 0
+    nodes, last = count + orders + 1, problem.last_operations
     # An order's completion leads to the plan's end only where that counts.
     ends = count + np.flatnonzero(tails != NONE)
-    source = np.concatenate([problem.link_source, np.flatnonzero(is_last), ends])
+    source = np.concatenate([problem.link_source, last, ends])
     target = np.concatenate(
-        [problem.link_target, count + problem.order[is_last], 0 * ends + nodes - 1]
+        [problem.link_target, count + problem.order[last], 0 * ends + nodes - 1]
     )
     least, most = np.zeros(len(source), np.int64), np.full(len(source), NEVER)
     least[: len(problem.link_source)] = problem.min_wait[problem.link_source]

@@ -83,7 +83,7 @@ LAYOUT = Layout(
         "now horizon grain shift_bits "
         "person_offset "  # from a person's number as a pool to that as a resource
         "rota "  # its address
-        "by_latest by_guide looks_ahead sends replans keeps_seats "  # flags
+        "by_latest by_guide looks_ahead sends joins replans keeps_seats "  # flags
         "bucket_count lowest waiting first_key "  # of the queue of groups
         "touched_count unsaved_count critical_count "
         "work surveyed allowed",  # steps of work: so far, by the last survey, and paid for

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from workshop_sim.core.links import with_all_linked
 from workshop_sim.core.problem import NONE, Problem, Schedule
 from workshop_sim.core.validator import violations
 from workshop_sim.planners.placing.arrays import plan_arrays
@@ -33,7 +34,10 @@ def _refit_any(problem: Problem, plan: Schedule, thrift: float) -> Schedule:
 
 def completed(problem: Problem, standing: Schedule) -> Schedule:
     """Keep what the standing plan places, and fit new orders around it by due date."""
-    old, new = np.flatnonzero(standing.machine != NONE), np.flatnonzero(standing.machine == NONE)
+    is_new = standing.machine == NONE
+    if (is_new[problem.link_source] > is_new[problem.link_target]).any():
+        is_new[with_all_linked(problem, np.flatnonzero(is_new).tolist(), problem.successors)] = True
+    old, new = np.flatnonzero(~is_new), np.flatnonzero(is_new)
     plan = standing.copy()
     if len(old) and violations(part := problem.part(old), plan.part(old)):
         plan.write(old, refit(part, plan.part(old)))

@@ -67,7 +67,8 @@ class Dispatcher:
             problem.weight.copy(),
             np.zeros(len(work.next_group)),
         )
-        work = work._replace(release=problem.release.copy())  # rules know how long work has waited
+        # Rules know how long work has waited.
+        work = work._replace(release=problem.release.copy(), due=problem.route_due.copy())
         decoder: Any = None if problem.features else decoder_for(problem)
         floor: Any = floor_of(problem) if problem.features else None
         self._planned, self._tally = planned, self._queues.tally[0]

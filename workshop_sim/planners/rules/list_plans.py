@@ -19,7 +19,7 @@ def spt(problem: Problem, standing: Schedule, budget: Budget) -> Schedule:
 
 
 def least_slack(problem: Problem, standing: Schedule, budget: Budget) -> Schedule:
-    latest_start = problem.due[problem.order] - problem.shortest_paths
+    latest_start = problem.route_due[problem.order] - problem.shortest_paths
     return first_fit(problem, ranks(latest_start))
 
 

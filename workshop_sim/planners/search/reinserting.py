@@ -254,6 +254,29 @@ def _follows_mover(graph: Graph, first: int) -> bool:
 
 
 @step
+def _add_order(graph: Graph, number: int, count: int) -> int:
+    """Add this operation's order to so many movers. Gives their new count."""
+    order = graph.orders[graph.operations[number].order]
+    for member in range(order.first, order.stop):
+        touch(graph, member)
+        graph.movers[count + member - order.first] = member
+    return int(count + order.stop - order.first)
+
+
+@inline
+def _add_family(graph: Graph, number: int, count: int) -> int:
+    """Likewise, with all the orders that feed it or that it feeds."""
+    seen, count = count, _add_order(graph, number, count)
+    while graph.joins and seen < count:
+        operation, seen = graph.operations[graph.movers[seen]], seen + 1
+        for index in range(operation.first_part, operation.stop_next):
+            other = graph.links[index].other
+            if other < graph.count and not graph.operations[other].changes:
+                count = _add_order(graph, other, count)
+    return count
+
+
+@step
 def reorder_some(graph: Graph, number: int) -> bool:
     """Take out this operation's order and a few that are in its way, and put it back first."""
     random, count = graph.random, 0
@@ -261,13 +284,11 @@ def reorder_some(graph: Graph, number: int) -> bool:
     orders = 1 + below(random, int64(MOST_ORDERS))
     for rank in range(orders):
         if not graph.operations[number].changes:
-            order = graph.orders[graph.operations[number].order]
-            for member in range(order.first, order.stop):
-                touch(graph, member)
+            first, count = count, _add_family(graph, number, count)
+            for index in range(first, count):
+                member = graph.movers[index]
                 urgency = graph.operations[member].latest - graph.now
                 graph.places[member].key = graph.now + (rank * span + urgency // 2) // orders
-                graph.movers[count] = member
-                count += 1
         number = graph.places[graph.movers[below(random, count)]].before
         while number < graph.count and uniform(random) < 0.5:
             number = graph.places[number].before

@@ -27,7 +27,7 @@ def is_one_queue(problem: Problem) -> bool:
         and 2 < len(problem) == len(problem.due) == len(problem.option_machine) <= MOST_ORDERS
         and {*problem.option_machine.tolist()} <= problem.resources.changeovers.keys()
         and not (problem.resources.own_hours or problem.resources.capacities)
-        and not (problem.need != NONE).any()
+        and not ((problem.need != NONE).any() or len(problem.link_target))
         and not (np.ptp(problem.option_machine) or len(problem.busy) or len(problem.fitted))
         and bool((problem.earliest == problem.now).all() and (problem.arrival <= problem.now).all())
         and bool(problem.shortest.all() and (problem.family != NONE).all())
