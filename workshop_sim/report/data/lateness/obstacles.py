@@ -10,7 +10,7 @@ import numpy as np
 
 from workshop_sim.core.problem import NONE
 from workshop_sim.core.ticks import Flags, Ints, ints
-from workshop_sim.report.data.lateness.shortages import Shortage, Shortages, merged
+from workshop_sim.report.data.lateness.unmanned import Shortage, Shortages, merged
 from workshop_sim.report.data.utilisation import changeover_intervals
 from workshop_sim.simulation.run import Record
 
