@@ -39,11 +39,11 @@ def random_day(result: ws.Result, rng: np.random.Generator, is_exact: bool) -> D
     ]
     if is_exact:
         return state | {"pins": pins}
-    progress = [_strayed(entry, rng) for entry in state["progress"]]
+    progress = [_strayed(entry, rng, result.scenario.has_material) for entry in state["progress"]]
     return {"now": now + float(rng.choice([0, 0, 1, 6])), "progress": progress, "pins": pins}
 
 
-def _strayed(entry: Data, rng: np.random.Generator) -> Data:
+def _strayed(entry: Data, rng: np.random.Generator, scraps: bool) -> Data:
     kept = {
         key: value
         for key, value in entry.items()
@@ -51,6 +51,7 @@ def _strayed(entry: Data, rng: np.random.Generator) -> Data:
     }
     if rng.random() < 0.05:
         return {"order": entry["order"], "operation": entry["operation"], "cancelled": True}
+    kept |= {"scrapped": 1} if scraps and rng.random() < 0.1 else {}
     if "remaining" in kept and rng.random() < 0.4:
         told = {"pieces_done": 0.5} if rng.random() < 0.7 else {"start": 0}
         return kept | {"remaining": None} | told

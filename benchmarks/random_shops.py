@@ -112,7 +112,7 @@ class _Draws:
         return {"events": [*events, slow | {"factor": self.one(0.5, 1, 2)}], "disruptions": drawn}
 
     def controller(self) -> Data:
-        kinds = self.some([*get_args(EventKind)], 1, 3)
+        kinds = self.some([e for e in get_args(EventKind) if e != "delivery"], 1, 3)
         trigger = self.one({}, {}, {"period": 2.5}, {"period": 7, "trigger_on": kinds})
         return trigger | self.maybe(
             0.25,
@@ -160,6 +160,35 @@ class _Draws:
         if self.one(True, False):
             self._crowd(data, names)
 
+    def add_material(self, data: Data) -> None:
+        """Bought parts, stock, deliveries that may be late, scrap and child orders."""
+        products, orders = data["products"], data["orders"]
+        data["bought"] = {e: self.maybe(0.85, lead_time=4 * self.time()) for e in ("bar", "motor")}
+        for index, product in enumerate(products.values()):
+            steps = [each["id"] for each in product["operations"]]
+            for part in self.some([*data["bought"], *[*products][:index]], 0, 3):
+                used = {"product": part, "into": self.one(*steps), "quantity": self.one(1, 1, 2)}
+                product.setdefault("components", []).append(used)
+            for step in product["operations"]:
+                step |= self.maybe(0.1, scrap=self.one(0.02, 0.3))
+        parts = [*data["bought"], *products]
+        data["stock"] = {each: self.one(0, 1, 2, 7) for each in self.some(parts, 0, 3)}
+        data["deliveries"] = [
+            {"part": each, "quantity": self.one(1, 3, 9), "at": self.moment()}
+            for each in self.some(parts, 0, 3)
+        ]
+        for number in range(self.one(0, 1, 2, 3)):
+            child = {"id": f"C{number}", "product": self.one(*products), "arrival": self.moment()}
+            child |= {"parent": self.one(*orders)["id"], "quantity": self.one(1, 2, 4)}
+            orders.append(child | self.maybe(0.5, due=self.moment()))
+        if "events" in data:
+            late = {"kind": "delivery", "part": self.one(*parts), "duration": 3 * self.time()}
+            data["events"] += [late | self.maybe(0.5, at=self.moment())]
+            data["events"] += [{"kind": "cancel", "order": orders[-1]["id"], "at": self.moment()}][
+                : self.one(0, 0, 1)
+            ]
+            data["disruptions"] |= self.maybe(0.5, deliveries={"share": 0.7, "delay": 5})
+
     def _crowd(self, data: Data, names: list[str]) -> None:
         """By chance alone, few shops would share a load, overlap a lot or hand work over."""
         product = self.one(*data["products"])
@@ -187,7 +216,9 @@ class _Draws:
         return data | self.one({}, *[self.disruptions([str(each["id"]) for each in orders])] * 2)
 
 
-def random_case(seed: int, with_capacity: bool = False) -> tuple[Data, Data]:
+def random_case(
+    seed: int, with_capacity: bool = False, with_material: bool = False
+) -> tuple[Data, Data]:
     """A scenario, and the arguments of `simulate`."""
     draws = _Draws(seed)
     data = draws.scenario() | {"seed": seed}
@@ -197,19 +228,23 @@ def random_case(seed: int, with_capacity: bool = False) -> tuple[Data, Data]:
     if with_capacity:
         draws.add_capacity(data)
         settings["policy"] = draws.one(settings["policy"], settings["policy"], "ha-cp", "rule-batc")
+    if with_material:
+        draws.add_material(data)
     return data, settings
 
 
-def outcome_of(seed: int, with_capacity: bool = False) -> tuple[str, list[str]]:
+def outcome_of(
+    seed: int, with_capacity: bool = False, with_material: bool = False
+) -> tuple[str, list[str]]:
     """How the case was checked, and its faults."""
-    data, settings = random_case(seed, with_capacity)
+    data, settings = random_case(seed, with_capacity, with_material)
     with warnings.catch_warnings(action="ignore", category=ws.ScenarioWarning):
         try:
             result = ws.simulate(scenario := ws.load(data), **settings)
         except ws.InputError as error:
             return "refused", [e for e in error.faults if not any(map(e.__contains__, REFUSALS))]
         faults = ws.check(scenario, result)
-    has_parts = any(each.components for each in scenario.products.values())
+    has_parts = any(each.components for each in scenario.products.values()) or with_material
     has_hours = any(scenario.own_calendars())
     if not _other_check() or has_parts or has_hours or scenario.is_disrupted or scenario.efficiency:
         return "checked", faults
@@ -217,9 +252,14 @@ def outcome_of(seed: int, with_capacity: bool = False) -> tuple[str, list[str]]:
     return "checked twice", faults + _other_check()(data, *tables)[0]
 
 
-def outcome_of_a_day(seed: int, with_capacity: bool = False) -> tuple[str, list[str]]:
+def outcome_of_a_day(
+    seed: int, with_capacity: bool = False, with_material: bool = False
+) -> tuple[str, list[str]]:
     """The same for the shop at a later `now`, with progress, pins and perhaps a previous plan."""
-    (data, settings), rng = random_case(seed, with_capacity), np.random.default_rng(seed)
+    (data, settings), rng = (
+        random_case(seed, with_capacity, with_material),
+        np.random.default_rng(seed),
+    )
     calm = {key: value for key, value in data.items() if key not in ("events", "disruptions")}
     is_exact, command = rng.random() < 0.4, rng.choice(["run", "solve", "plan", "again", "again"])
     with warnings.catch_warnings(action="ignore", category=ws.ScenarioWarning):
@@ -242,6 +282,8 @@ def outcome_of_a_day(seed: int, with_capacity: bool = False) -> tuple[str, list[
             excuses = ["for ever", *["pin"] * ("changeovers" in data)]
             # Running work goes to the next person who is free, though a pin may count on its pause.
             excuses += ["may wait for"] * ("people" in data and "calendars" in data)
+            # A purchase that is not yet a delivery is a day later each day.
+            excuses += ["pin"] * with_material
             excuses += [] if is_exact else [*REFUSALS, *CONTRADICTIONS]
             return "refused", [e for e in error.faults if not any(map(e.__contains__, excuses))]
         found = inspect(scenario, result, None)
@@ -262,11 +304,14 @@ def validity(runs: int = 10_000, first_seed: int = 0, seconds: float = 3600) -> 
 
     Every other shop is under way, with progress and pins, and is run, solved or planned again.
     Three in four also have people, tools, batch machines and pieces that are sent ahead.
+    Two in three have material.
     """
     counts, seed, deadline = Counter[str](), first_seed, time.monotonic() + seconds
     while counts["checked"] + counts["checked twice"] < runs and time.monotonic() < deadline:
         try:
-            kind, faults = (outcome_of_a_day if seed % 2 else outcome_of)(seed, seed % 8 > 1)
+            kind, faults = (outcome_of_a_day if seed % 2 else outcome_of)(
+                seed, seed % 8 > 1, seed % 3 > 0
+            )
         except Exception:  # a deadlock ends as an error of SimPy's
             kind, faults = "crashed", [traceback.format_exc(limit=-4)]
         counts.update([kind, *["with faults"] * bool(faults)])

@@ -241,9 +241,9 @@ def suffix_of(file: Path, *allowed: str) -> str:
 
 def free_folder(out: Path | None, scenario: "Scenario", suffix: str = "") -> Path:
     """Refused now rather than after the computing."""
-    from workshop_sim.report.result import require_free
+    from workshop_sim.report.result import occasional_files, require_free
 
-    require_free(folder := result_folder(out, scenario.name, suffix), bool(scenario.people))
+    require_free(folder := result_folder(out, scenario.name, suffix), occasional_files(scenario))
     printing.announce_compiling()
     return folder
 

@@ -114,7 +114,7 @@ def show_result(result: "Result", folder: Path, as_json: bool) -> None:
     say(headline(result))
     for name, text in [*lines(result), ("Computing", f"{result._seconds:.1f} s")]:
         say(f"  {name:<13}{text}")
-    if len(late := result.late_orders.head(MOST_NAMED)):
+    if len(late := result.late_orders.head(MOST_NAMED)) or result.summary.get("stopped_orders"):
         _say_wrapped(verdict(result))
     for order, why in zip(late["order"], late["why_late"], strict=True):
         _say_wrapped(f"{order}: {why}", indent="  ")

@@ -1,4 +1,4 @@
-"""A time before which an order cannot be complete, even with the shop to itself."""
+"""Each order with the shop to itself: how soon it can end, and how late it can start."""
 
 from itertools import pairwise
 
@@ -29,6 +29,32 @@ def earliest_ends(problem: Problem, ready: Ints) -> Ints:
         target = problem.link_target[link]
         end[target] = max(end[target], end[source[link]] + problem.min_wait[source[link]])
     return end
+
+
+def latest_starts(problem: Problem) -> tuple[Ints, Ints]:
+    """By operation: the option that can start last and keep the due dates, and that start.
+
+    It is NEVER if no due date follows, and now if that is too late already.
+    """
+    depth, source, resources = _depths(problem), problem.link_source, problem.resources
+    end, start = problem.due[problem.order], np.full(len(problem), problem.now)
+    chosen, leads = problem.first_option[:-1].copy(), problem.leads(problem.shortest)
+    layers = zip(_layers(depth[problem.option_owner]), _layers(depth[source]), strict=False)
+    for options, links in [*layers][::-1]:
+        sender, later = source[links], start[problem.link_target[links]]
+        wait = leads[links] - problem.shortest[sender]  # negative if pieces are sent ahead
+        np.minimum.at(end, sender, np.where(later == NEVER, NEVER, later - wait))
+        owner, duration = problem.option_owner[options], problem.option_duration[options]
+        begin, last = end[owner] - duration, end[owner].clip(problem.now)
+        for hours, users in resources.by_hours(
+            problem.option_machine[options], problem.need[owner]
+        ):
+            these = users & (last < NEVER) & (duration > 0) & bool(hours.worked_per_period)
+            begin[these] = hours.before(last[these], duration[these])
+        by_start = np.lexsort((-duration, begin))  # of several for one operation, the last stands
+        chosen[owner[by_start]] = options[by_start]
+        start[owner[by_start]] = np.where(last == NEVER, NEVER, begin.clip(problem.now))[by_start]
+    return chosen, start
 
 
 def _depths(problem: Problem) -> Ints:

@@ -18,14 +18,19 @@ from workshop_sim.core.ticks import NEVER, TICKS_PER_UNIT, Ints, Tick, ints
 from workshop_sim.core.transfers import Transfers
 from workshop_sim.core.waits import Member, safe_way
 
+Names = tuple[str, str]  # of an order and an operation
+
 
 class UnplaceableError(Exception):
     """Some operations of a routing have no place, even in an empty shop."""
 
-    def __init__(self, operations: range, cause: Literal["waits", "undecided", "hours"]) -> None:
+    def __init__(
+        self, operations: range, cause: Literal["waits", "undecided", "hours"], names: list[str]
+    ) -> None:
         """With "hours", one operation's people are never there while any of its machines works."""
-        super().__init__(operations, cause)
+        super().__init__(operations, cause, names)
         self.operations, self.cause = operations, cause
+        self.names = [names[each] for each in operations]
 
 
 class Origin(NamedTuple):
@@ -77,7 +82,9 @@ class Routing:
     need: list[int]  # or NONE
     # By operation and machine: the part of the duration that does not grow with the quantity.
     setups: dict[int, dict[int, Tick]] = field(default_factory=dict)
-    origins: dict[int, Origin] = field(default_factory=dict)  # by operation, of components
+    origins: dict[int, Origin] = field(
+        default_factory=dict
+    )  # by operation: of components, or of all
     lots: dict[int, Lot] = field(default_factory=dict)  # with batch machines or send_ahead
     # Set by `placeable`
     safe_machine: list[int] = field(default_factory=list)
@@ -101,9 +108,9 @@ class Routing:
             try:
                 way = safe_way([self._member(index, group) for index in group], resources)
             except UndecidedError:
-                raise UnplaceableError(group, "undecided") from None
+                raise UnplaceableError(group, "undecided", self.names) from None
             if way is None:
-                raise UnplaceableError(group, "waits")
+                raise UnplaceableError(group, "waits", self.names)
             machines += way.machines
             starts += way.starts
             crews |= {index: crew for index, crew in zip(group, way.crews, strict=True) if crew}
@@ -113,8 +120,12 @@ class Routing:
         """Placeable, with durations of setup + quantity x time, for each load that it fills."""
         if quantity == 1 and self.safe_machine:
             return self
+        return self.for_lots([quantity] * len(self.names), resources)
+
+    def for_lots(self, quantities: Sequence[float], resources: Resources) -> Self:
+        """Likewise, with a quantity for each operation."""
         options, lots = [], {}
-        for index, times in enumerate(self.options):
+        for index, (times, quantity) in enumerate(zip(self.options, quantities, strict=True)):
             setups = self.setups.get(index, {})
             if lot := self.lots.get(index):
                 times = {
@@ -171,6 +182,13 @@ class Routing:
             **by_name,
         )
 
+    def only(self, kept: list[int]) -> Self:
+        """Likewise, but without the links to any others."""
+        if len(own := set(kept)) == len(self.names):
+            return self
+        following = [[each for each in later if each in own] for later in self.following]
+        return replace(self, following=following).part(kept)
+
     def bypassing(self, operation: int) -> Self:
         """With this one cut loose: what came before it leads straight to what came after."""
         following, max_wait, lots = self.following[:], self.max_wait[:], dict(self.lots)
@@ -208,7 +226,7 @@ class Routing:
             for times, need in zip(self.options, self.need, strict=True)
         ]
         if {} in found:
-            raise UnplaceableError(range(index := found.index({}), index + 1), "hours")
+            raise UnplaceableError(range(index := found.index({}), index + 1), "hours", self.names)
         return found
 
     def _groups(self) -> Iterator[range]:
@@ -237,7 +255,7 @@ class Order:
     # From its true arrival to `arrival`. That is time 0 for one that came before the start, and
     # for orders that feed each other the first of their arrivals.
     waited: Tick = 0
-    feeds: Sequence[tuple[str, str]] = ()  # the later orders and their operations that wait for it
+    feeds: Sequence[Names] = ()  # the later orders and their operations that wait for it
 
 
 def static_problem(

@@ -75,13 +75,13 @@ class DrawnDisruptions:
     def true_duration(self, operation: int, nominal: Tick) -> Tick:
         if (factor := self.factor[operation]) == 1 or not nominal:
             return nominal
-        return _drawn(to_units(nominal) * factor)
+        return drawn_time(to_units(nominal) * factor)
 
     def _failures(self, rng: np.random.Generator, mtbf: float, mttr: float) -> Iterator[Outage]:
         end, restart = self.now, self.scenario.disruptions.restart
         while True:
-            start = end + _drawn(rng.exponential(mtbf))
-            end = start + _drawn(rng.exponential(mttr))
+            start = end + drawn_time(rng.exponential(mtbf))
+            end = start + drawn_time(rng.exponential(mttr))
             yield Outage(start, end, to_ticks(mttr), "breakdown", restart)
 
 
@@ -110,7 +110,7 @@ def disruptions_of(
     return drawn
 
 
-def _drawn(time: float) -> Tick:
+def drawn_time(time: float) -> Tick:
     return max(round(min(time, MAX_TIME) * 1e6), 1) * GRAIN
 
 
@@ -143,11 +143,13 @@ def _drawn_order_events(scenario: Scenario, orders: Sequence[Order]) -> Iterator
     for index, order in enumerate(orders if cancellations or changes else []):
         draws = stream(scenario.seed, "order events", order.id).random(4)
         if cancellations and draws[0] < cancellations.share:
-            yield OrderEvent(order.arrival + _drawn(draws[1] * cancellations.within), index, True)
+            yield OrderEvent(
+                order.arrival + drawn_time(draws[1] * cancellations.within), index, True
+            )
         if changes and draws[2] < changes.share:
             allowance = to_units(order.due - order.arrival) * changes.allowance
-            due = None if order.due == NEVER else order.arrival + _drawn(allowance)
-            at = order.arrival + _drawn(draws[3] * changes.within)
+            due = None if order.due == NEVER else order.arrival + drawn_time(allowance)
+            at = order.arrival + drawn_time(draws[3] * changes.within)
             yield OrderEvent(at, index, due=due, weight=order.weight * changes.weight)
 
 

@@ -8,17 +8,20 @@ import numpy as np
 
 from workshop_sim.core import limits
 from workshop_sim.core.errors import InputError
-from workshop_sim.core.orders import Order, static_problem
+from workshop_sim.core.orders import Names, Order, Routing, static_problem
 from workshop_sim.core.outset import Outset
-from workshop_sim.core.problem import NONE, Problem, Schedule, busy_intervals
+from workshop_sim.core.problem import NO_ROWS, NONE, Problem, Schedule, busy_intervals
 from workshop_sim.core.resources import Resources
-from workshop_sim.core.ticks import MAX_HORIZON, NEVER, Ints, Tick, ints, to_ticks, to_units
+from workshop_sim.core.ticks import MAX_HORIZON, NEVER, Flags, Ints, Tick, ints, to_ticks, to_units
 from workshop_sim.instance.arrivals import generated_orders
 from workshop_sim.instance.capacity import open_share
 from workshop_sim.instance.disruptions import DrawnDisruptions, disruptions_of
+from workshop_sim.instance.late_deliveries import LateDelivery, late_deliveries
 from workshop_sim.reading.clock import Clock, clock_of
 from workshop_sim.reading.facilities import Facilities, facilities_of, leave_of
-from workshop_sim.reading.today import Names, Place, Stint, Today, today_of
+from workshop_sim.reading.material.allocation import Material, listed_orders, material_of
+from workshop_sim.reading.material.netting import Supply
+from workshop_sim.reading.today import Place, Stint, Today, today_of
 from workshop_sim.scenario.disruption_model import Disruptions
 from workshop_sim.scenario.model import Scenario
 
@@ -32,6 +35,8 @@ class Instance:
     disruptions: DrawnDisruptions
     today: Today
     earlier: Mapping[Names, Place]
+    material: Material
+    whole_orders: list[Order]  # also with the work that cannot run, for lack of material
 
     @property
     def now(self) -> Tick:
@@ -40,7 +45,43 @@ class Instance:
     @property
     def finished_orders(self) -> list[str]:
         """They are not among `orders`, whose routings hold only what is left."""
-        return [order for order, rest in self.today.routings.items() if not rest.names]
+        left = self.today.routings.items()
+        return [
+            order for order, rest in left if not rest.names and order not in self.material.stopped
+        ]
+
+    @cached_property
+    def is_stopped(self) -> Flags:
+        return np.array([order.id in self.material.stopped for order in self.orders], bool)
+
+    @cached_property
+    def whole_problem(self) -> Problem:
+        """Of `whole_orders`. It is for working out what the due dates need, and never planned."""
+        if not self.material.stopped:
+            return self.problem
+        size, resources = len(self.scenario.machines), self.facilities.resources
+        whole = static_problem(self.whole_orders, size, "tardiness", NO_ROWS, resources)
+        return replace(whole, now=self.now)
+
+    @cached_property
+    def late_deliveries(self) -> list[LateDelivery]:
+        return late_deliveries(self.scenario, self.clock, self.material)
+
+    @cached_property
+    def awaited(self) -> dict[int, Supply]:
+        """By operation: the last of its material to come, with the time at which it truly does."""
+        found = dict(self.material.awaited)
+        for _, until, supplies in self.late_deliveries:
+            for each in (each for each in supplies if until > found[each[:2]].portion.at):
+                found[each[:2]] = each._replace(portion=each.portion._replace(at=until))
+        return {self.numbers[names]: e for names, e in found.items() if names in self.numbers}
+
+    @cached_property
+    def supplied(self) -> Ints:
+        """By operation: that time, or 0."""
+        found = np.zeros(len(self.problem), np.int64)
+        found[[*self.awaited]] = [each.portion.at for each in self.awaited.values()]
+        return found
 
     @cached_property
     def outset(self) -> Outset:
@@ -69,7 +110,10 @@ class Instance:
         machines, objective = len(self.scenario.machines), self.scenario.controller.objective
         resources, busy = self.facilities.resources, busy_intervals(planned)
         work = static_problem(self.orders, machines, objective, busy, resources, self.leave)
-        release = np.maximum(work.release, self.now)
+        release = np.maximum(self.arrivals[work.order], self.now)
+        for names, supply in self.material.awaited.items():
+            if (number := self.numbers.get(names)) is not None:
+                release[number] = max(release[number], supply.portion.at)
         for operation, time in self._by_number(self.today.earliest | self.today.pins).items():
             release[operation] = max(release[operation], time)
         fitted = [(machine, -1, -1, family) for machine, family in self.today.families.items()]
@@ -180,32 +224,23 @@ def as_known_now(scenario: Scenario) -> Scenario:
 
 def realise(scenario: Scenario, earlier: Mapping[Names, Place] | None = None) -> Instance:
     """earlier: a plan to keep to wherever `progress` and `pins` leave a choice."""
-    assert scenario._routings is not None, "the scenario must come from load()"
     clock = clock_of(scenario)
     shop = facilities_of(scenario, clock)
-    if (today := today_of(scenario, clock, shop, earlier)).faults and earlier:
-        today = today_of(scenario, clock, shop)
-    if today.faults:
-        raise InputError(*(f"{scenario.name}: {cause}" for _, cause in today.faults))
+    orders = listed_orders(scenario, clock) + generated_orders(scenario, clock, shop)
+    material = material_of(scenario, clock, shop, orders)
+    if (today := today_of(scenario, clock, shop, material, earlier)).faults and earlier:
+        today = today_of(scenario, clock, shop, material)
+    if faults := material.faults or today.faults:
+        raise InputError(*(f"{scenario.name}: {cause}" for _, cause in faults))
+    orders = [_as_of_now(order, today, material, clock.now) for order in orders]
+    heights = {name: turn.height for name, turn in material.turns.items()}
+    orders.sort(key=lambda order: (order.arrival, heights.get(order.id, 0)))
     orders = [
-        Order(
-            order.id,
-            today.routings.get(order.id, scenario._routings[order.product, order.quantity]),
-            clock.now if order.id in today.early else clock.ticks(order.arrival),
-            NEVER if order.due is None else clock.due(order.due),
-            order.weight,
-            order.quantity,
-        )
-        for order in scenario.orders
+        replace(e, arrival=0, waited=e.waited - e.arrival) if e.arrival < 0 else e for e in orders
     ]
-    orders = [order for order in orders if order.routing.names]
-    orders = sorted(
-        orders + generated_orders(scenario, clock, shop), key=lambda order: order.arrival
-    )
-    orders = [
-        replace(order, arrival=0, waited=-order.arrival) if order.arrival < 0 else order
-        for order in orders
-    ]
+    stopped = material.stopped
+    whole = [_with_stopped_work(e, today, stopped[e.id]) if e.id in stopped else e for e in orders]
+    orders = [replace(e, due=NEVER) if e.id in stopped else e for e in orders if e.routing.names]
     _require_counted_orders(scenario, len(orders))
     longest = _longest_run(orders, shop.resources)
     limits.refuse_above(MAX_HORIZON // 2, longest, scenario.name, "units of work")
@@ -217,7 +252,28 @@ def realise(scenario: Scenario, earlier: Mapping[Names, Place] | None = None) ->
         disruptions_of(scenario, orders, clock, shop),
         today,
         earlier or {},
+        material,
+        [order for order in whole if order.routing.names],
     )
+
+
+def _as_of_now(order: Order, today: Today, material: Material, now: Tick) -> Order:
+    """With what is left of it. Orders that feed each other are known from the first of them on."""
+    if order.id not in today.routings and order.id not in material.turns:
+        return order
+    routing = today.routings.get(order.id) or material.routings.get(order.id, order.routing)
+    came = now if order.id in today.early else order.arrival
+    known = min(material.turns[order.id].arrival, came) if material.turns else came
+    feeds = material.feeds.get(order.id, ())
+    return replace(order, routing=routing, arrival=known, waited=known - came, feeds=feeds)
+
+
+def _with_stopped_work(order: Order, today: Today, whole: Routing) -> Order:
+    left = [at for at, name in enumerate(whole.names) if (order.id, name) not in today.finished]
+    rest = whole.only(left)
+    # No plan ever has it, so any machine is safe.
+    rest = replace(rest, safe_machine=[*map(min, rest.options)], safe_start=[0] * len(left))
+    return replace(order, routing=rest)
 
 
 def _longest_run(orders: list[Order], resources: Resources) -> float:

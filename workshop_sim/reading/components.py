@@ -1,7 +1,7 @@
 """Writes out a product that is made of products as one list of operations."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from workshop_sim.core import limits
@@ -19,6 +19,18 @@ class Step(NamedTuple):
     operation: Operation  # with its name and its `next` in the whole product
     origin: Origin
     place: Location  # in the product: the operation, or the component that brings it
+
+
+class Use(NamedTuple):
+    """A product, or one use of a component in it at any depth."""
+
+    product: str
+    prefix: str  # of its operations' names: shaft/ in its first use, and shaft#2/ in its second
+    quantity: float  # in one piece of its parent
+    pieces: float  # in one piece of the whole product
+    into: str  # the operation that needs it, by its name in the whole product
+    parent: int  # its place among the uses
+    place: Location  # in the product: the component that brings it
 
 
 def parts_first(products: Mapping[str, Product], faults: list[Fault]) -> list[str]:
@@ -51,21 +63,34 @@ def parts_first(products: Mapping[str, Product], faults: list[Fault]) -> list[st
     return [names[index] for index in order]
 
 
+def uses_of(name: str, products: Mapping[str, Product]) -> list[Use]:
+    """The product itself, and then its components level by level, also those that are bought."""
+    uses, counts = [Use(name, "", 1, 1, "", -1, ())], Counter[str]()
+    for parent, use in enumerate(uses):
+        product = products.get(use.product)
+        for index, each in enumerate(product.components if product else []):
+            assert product
+            counts[part := each.product] += 1
+            prefix = f"{part}/" if counts[part] == 1 else f"{part}#{counts[part]}/"
+            into, place = (
+                use.prefix + (each.into or _first(product)),
+                use.place or ("components", index),
+            )
+            uses.append(
+                Use(part, prefix, each.quantity, use.pieces * each.quantity, into, parent, place)
+            )
+    return uses
+
+
 def steps_of(name: str, products: Mapping[str, Product]) -> list[Step]:
-    """A component's operations are called shaft/turn, and in its second use shaft#2/turn."""
     steps = own_steps(name, products[name].operations)
-    uses: Counter[str] = Counter()
-    waiting = list(_needs(products[name], "", 1, None))
-    for part, pieces, into, place in waiting:
-        uses[part] += 1
-        prefix = f"{part}/" if uses[part] == 1 else f"{part}#{uses[part]}/"
-        for each in products[part].operations:
-            following = [prefix + other for other in each.following] or [into]
-            renamed = each.model_copy(update={"id": prefix + each.id, "next": following})
+    for use in uses_of(name, products)[1:]:
+        for each in products[use.product].operations if use.product in products else []:
+            following = [use.prefix + other for other in each.following] or [use.into]
+            renamed = each.model_copy(update={"id": use.prefix + each.id, "next": following})
             if each.send_ahead and not each.following:  # pieces are not sent beyond their product
                 renamed = renamed.model_copy(update={"send_ahead": None})
-            steps.append(Step(renamed, Origin(part, each.id, pieces), place))
-        waiting += _needs(products[part], prefix, pieces, place)
+            steps.append(Step(renamed, Origin(use.product, each.id, use.pieces), use.place))
     return steps
 
 
@@ -74,14 +99,6 @@ def own_steps(name: str, operations: list[Operation]) -> list[Step]:
         Step(each, Origin(name, each.id, 1), ("operations", index))
         for index, each in enumerate(operations)
     ]
-
-
-def _needs(
-    product: Product, prefix: str, pieces: float, place: Location | None
-) -> Iterator[tuple[str, float, str, Location]]:
-    for index, each in enumerate(product.components):
-        into = prefix + (each.into or _first(product))
-        yield each.product, pieces * each.quantity, into, place or ("components", index)
 
 
 def _first(product: Product) -> str:

@@ -46,7 +46,10 @@ def entries_of(
     faults: list[Fault],
     routings: dict[int, Routing],
 ) -> dict[Key, Entry[Said]]:
-    """routings: by order, as the floor has changed them. It gains the changes that these report."""
+    """routings: by order, as material and the floor have changed them. These entries add to that.
+
+    An entry is left out if its order's routing there lacks the operation.
+    """
     assert scenario._routings is not None
     positions = {order.id: index for index, order in enumerate(scenario.orders)}
     found: dict[Key, Entry[Said]] = {}
@@ -55,8 +58,11 @@ def entries_of(
         try:
             position = positions[_spelled("order", said.order, positions)]
             order = scenario.orders[position]
-            routing = routings.get(position) or scenario._routings[order.product, order.quantity]
-            operation = _operation(said, routing)
+            whole = scenario._routings[order.product, order.quantity]
+            routing, name = routings.get(position, whole), whole.names[_operation(said, whole)]
+            if name not in routing.names:
+                continue
+            operation = routing.names.index(name)
             if isinstance(said, Progress):
                 routings[position] = routing = _as_reported(said, routing, operation, shop)
             machines = _machines(said, routing, operation, shop)

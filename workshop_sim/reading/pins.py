@@ -6,11 +6,15 @@ from collections.abc import Iterator, Mapping
 from workshop_sim.core.ticks import Tick
 from workshop_sim.reading.clock import Clock
 from workshop_sim.reading.entries import Entry, Key
+from workshop_sim.reading.material.allocation import Material
+from workshop_sim.reading.material.netting import Supply
 from workshop_sim.reading.progress import Reported
 from workshop_sim.reading.references import Clash, Fault
 from workshop_sim.reading.slots import Slot, Slots
 from workshop_sim.scenario.model import Location, Scenario
 from workshop_sim.scenario.today_model import Pin
+
+Start = tuple[Tick, Location, str]  # the first time, the entry that it stems from, and why
 
 
 def pins_to_come(
@@ -40,7 +44,7 @@ def pins_to_come(
 
 
 def route_faults(
-    scenario: Scenario, clock: Clock, progress: Reported, slots: Slots
+    scenario: Scenario, clock: Clock, progress: Reported, slots: Slots, material: Material
 ) -> Iterator[Fault]:
     by_order: dict[int, dict[int, Slot]] = defaultdict(dict)
     for (order, operation), slot in slots.taken.items():
@@ -48,18 +52,28 @@ def route_faults(
     for order, fixed in by_order.items():
         if any(slot.is_pin for slot in fixed.values()):
             arrival = 0 if order in progress.early else clock.ticks(scenario.orders[order].arrival)
-            yield from _in_order(order, fixed, arrival, clock.now, progress, slots)
+            first: Start = clock.now, ("now",), "nothing new starts before now"
+            if arrival > clock.now:
+                first = arrival, ("orders", order, "arrival"), "its order arrives then"
+            names = next(iter(fixed.values())).entry.routing.names
+            awaited = (material.awaited.get((scenario.orders[order].id, each)) for each in names)
+            earliest = [_after(first, each) for each in awaited]
+            yield from _in_order(order, fixed, earliest, progress, slots)
+
+
+def _after(first: Start, supply: Supply | None) -> Start:
+    if not supply or supply.portion.at <= first[0]:
+        return first
+    number = supply.portion.delivery
+    place: Location = ("bought", supply.part) if number is None else ("deliveries", number)
+    return supply.portion.at, place, f"its {supply.part} comes then"
 
 
 def _in_order(
-    order: int, fixed: dict[int, Slot], arrival: Tick, now: Tick, progress: Reported, slots: Slots
+    order: int, fixed: dict[int, Slot], earliest: list[Start], progress: Reported, slots: Slots
 ) -> Iterator[Fault]:
-    """Follows the route on the fastest machines. Each time keeps the entry that it stems from."""
+    """Follows the route on the fastest machines."""
     routing = next(iter(fixed.values())).entry.routing
-    first: tuple[Tick, Location, str] = (now, ("now",), "nothing new starts before now")
-    if arrival > now:
-        first = arrival, ("orders", order, "arrival"), "its order arrives then"
-    earliest = [first] * len(routing.names)
     for operation, name in enumerate(routing.names):
         (start, source, why), key = earliest[operation], (order, operation)
         end, is_known = (

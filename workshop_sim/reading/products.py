@@ -24,7 +24,8 @@ def lots_of(data: dict[str, Any], scenario: Scenario | None, faults: list[Fault]
     """For the products that have no fault so far. Adds the faults that it finds."""
     if (shop := _facilities(data, scenario, faults)) is None:
         return {}
-    routings = _routings(_sound_products(data, scenario, faults), shop, faults)
+    bought = {*map(str, mapping(data, "bought"))} - {*map(str, mapping(data, "products"))}
+    routings = _routings(_sound_products(data, scenario, faults), bought, shop, faults)
     lots: Lots = {(name, 1): each for name, each in routings.items()}
     if scenario:
         faults += _unknown_operations(scenario, routings)
@@ -90,7 +91,7 @@ def _components_in(products: Mapping[str, Product]) -> set[str]:
 
 
 def _routings(
-    products: Mapping[str, Product], shop: Facilities, faults: list[Fault]
+    products: Mapping[str, Product], bought: set[str], shop: Facilities, faults: list[Fault]
 ) -> dict[str, Routing]:
     routings: dict[str, Routing] = {}
     parts = _components_in(products)
@@ -98,7 +99,7 @@ def _routings(
         try:
             if name not in parts:
                 _require_next_after_no_wait(products[name])
-            if all(each.product in routings for each in products[name].components):
+            if all(e.product in routings or e.product in bought for e in products[name].components):
                 routings[name] = routing_of(name, steps_of(name, products), shop)
         except RoutingError as error:
             faults.append((("products", name, *error.place), str(error)))
@@ -128,12 +129,14 @@ def _add_ordered(lots: Lots, scenario: Scenario, shop: Facilities) -> Iterator[F
         try:
             lots[order.product, order.quantity] = routing.for_lot(order.quantity, shop.resources)
         except UnplaceableError as error:
-            names = listing([routing.names[each] for each in error.operations])
-            yield (
-                place,
-                f"in a lot of this size, the waits between {names} of {order.product} cannot be "
-                "kept. Give an operation another machine, lengthen a max_wait, or drop a no_wait.",
-            )
+            yield place, unkept_waits(error, order.product)
+
+
+def unkept_waits(error: UnplaceableError, product: str) -> str:
+    return (
+        f"in a lot of this size, the waits between {listing(error.names)} of {product} cannot be "
+        "kept. Give an operation another machine, lengthen a max_wait, or drop a no_wait."
+    )
 
 
 def _unknown_operations(scenario: Scenario, routings: Mapping[str, Routing]) -> Iterator[Fault]:

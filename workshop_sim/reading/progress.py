@@ -58,7 +58,7 @@ class _Reader:
         said, key, found, now = entry.said, entry.key, self.found, self._clock.now
         order, origin = self._scenario.orders[key[0]], entry.routing.origins.get(entry.operation)
         lot = order.quantity * (origin.pieces if origin else 1)
-        share = 1 if isclose(said.pieces_done or 0, lot) else (said.pieces_done or 0) / lot
+        share = 1 if isclose(said.pieces or 0, lot) else (said.pieces or 0) / lot
         if share > 1:
             pieces = f"{number(share * lot)} pieces done, though its lot has only {number(lot)}"
             self._doubt(entry, f"has {pieces}.")
@@ -152,7 +152,7 @@ class _Reader:
             return to_ticks(entry.said.remaining)
         whole = entry.routing.options[entry.operation][machine]
         of_pieces = whole - entry.routing.setups.get(entry.operation, {}).get(machine, 0)
-        is_counted = of_pieces and entry.said.pieces_done is not None
+        is_counted = of_pieces and entry.said.pieces is not None
         is_by_the_clock = not is_counted or machine in self._shop.resources.unlimited
         if is_by_the_clock and entry.said.start is not None and self._has_started(entry.said):
             need = self._shop.resources.need(entry.routing.need[entry.operation])

@@ -61,6 +61,7 @@ class References:
             str(name): {str(each.get("id")): None for _, each in entries(product, "operations")}
             for name, product in mapping(data, "products").items()
         }
+        self._parts = dict.fromkeys([*self._products, *map(str, mapping(data, "bought"))])
         self._orders = {str(each.get("id")): each for _, each in entries(data, "orders")}
 
     def faults(self) -> Iterator[Fault]:
@@ -68,6 +69,7 @@ class References:
         for name, product in mapping(self._data, "products").items():
             yield from self._in_product(name, product)
         yield from self._in_facilities()
+        yield from self._in_material()
         for section in ("orders", "people"):
             named = entries(self._data, section)
             yield from self._repeated([((section, i, "id"), each.get("id")) for i, each in named])
@@ -85,7 +87,9 @@ class References:
                 place: Location = ("arrivals", index, "products", name)
                 yield from self._unknown(place, name, "product", self._products)
             for position, order in entries(entry, "log"):
-                yield from self._in_entry(("arrivals", index, "log", position), order)
+                yield from self._in_entry(place := ("arrivals", index, "log", position), order)
+                if order.get("parent"):
+                    yield (*place, "parent"), "only a listed order can have a parent."
             drawn = [key for key in ("trees", "routes") if entry.get(key) is not None]
             if not drawn and not self._products:
                 cure = "Add some, or trees or routes."
@@ -99,6 +103,25 @@ class References:
             yield from self._in_entry(("disruptions", "durations", index), entry)
         for index, entry in entries(disruptions, "breakdowns"):
             yield from self._in_places(("disruptions", "breakdowns", index), entry, "machines")
+
+    def _in_material(self) -> Iterator[Fault]:
+        data, deliveries = self._data, entries(self._data, "deliveries")
+        for name in mapping(data, "bought"):
+            if str(name) in self._products:
+                cure = "Drop one. A delivery may bring a part that is also made."
+                yield ("bought", name), f"is a product too. {cure}"
+        named: dict[Location, object] = {("stock", name): name for name in mapping(data, "stock")}
+        named |= {("deliveries", index, "part"): each.get("part") for index, each in deliveries}
+        ids = {str(each["id"]): None for _, each in deliveries if _is_name(each.get("id"))}
+        for index, event in entries(data, "events"):
+            named["events", index, "part"] = event.get("part")
+            place: Location = ("events", index, "delivery")
+            yield from self._unknown(place, event.get("delivery"), "delivery", ids)
+        for place, name in named.items():
+            yield from self._unknown(place, name, "part", self._parts)
+        for index, order in entries(data, "orders"):
+            place = ("orders", index, "parent")
+            yield from self._unknown(place, order.get("parent"), "order", self._orders)
 
     def _in_facilities(self) -> Iterator[Fault]:
         data = self._data
@@ -180,9 +203,7 @@ class References:
                     )
         for index, part in entries(product, "components"):
             at = ("products", name, "components", index)
-            yield from self._unknown(
-                (*at, "product"), part.get("product"), "product", self._products
-            )
+            yield from self._unknown((*at, "product"), part.get("product"), "product", self._parts)
             yield from self._unknown((*at, "into"), part.get("into"), "operation", known)
 
     def _in_setup(self, place: Location, operation: dict[str, Any]) -> Iterator[Fault]:

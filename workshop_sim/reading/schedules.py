@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from workshop_sim.core.errors import InputError
 from workshop_sim.core.escaping import unescaped
+from workshop_sim.core.orders import Names
 from workshop_sim.core.ticks import Tick
 from workshop_sim.reading.tables.cells import Cells, decimal_shown_by
 from workshop_sim.reading.tables.finding import Meanings, delimiter_of, header_row, missing
 from workshop_sim.reading.tables.layout_model import Column, Layout
 from workshop_sim.reading.tables.sheets import csv_sheet, is_blank
 from workshop_sim.reading.text import decode, read_bytes
-from workshop_sim.reading.today import Names, Stint
+from workshop_sim.reading.today import Stint
 
 
 class Row(NamedTuple):

@@ -30,6 +30,11 @@ class TimeWords:
         date = self.clock.date(to_ticks(time), ending)
         return date_words(date) if date else f"{number(time)} {self.unit}"
 
+    def day(self, time: float) -> str:
+        """With its preposition: on Wed 18 Nov 2026, or at 12 h."""
+        date = self.clock.date(to_ticks(time))
+        return f"on {day_words(date)}" if date else f"at {self.moment(time)}"
+
     def span(self, time: float) -> str:
         if not self.clock.start:
             return f"{number(time)} {self.unit}"

@@ -6,22 +6,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from workshop_sim.core.orders import Routing, UnplaceableError
+from workshop_sim.core.orders import Names, Routing, UnplaceableError
 from workshop_sim.core.problem import NONE
 from workshop_sim.core.ticks import MAX_TIME, NEVER, Tick, ints, to_ticks
 from workshop_sim.core.transfers import overlap
 from workshop_sim.reading.clock import Clock
 from workshop_sim.reading.entries import Entry, Key, entries_of
 from workshop_sim.reading.facilities import Facilities
+from workshop_sim.reading.material.allocation import Material
 from workshop_sim.reading.names import listing
 from workshop_sim.reading.pins import pins_to_come, route_faults
 from workshop_sim.reading.progress import reported
 from workshop_sim.reading.references import Clash, Fault
 from workshop_sim.reading.slots import Slots, Unstaffed
 from workshop_sim.scenario.model import Location, Scenario
-from workshop_sim.scenario.today_model import OfOperation
-
-Names = tuple[str, str]  # of an order and an operation
+from workshop_sim.scenario.today_model import OfOperation, Pin
 
 
 class Stint(NamedTuple):
@@ -58,34 +57,58 @@ class Today:
     families: dict[int, int] = field(default_factory=dict)  # by machine
     running: dict[int, int] = field(default_factory=dict)  # by machine: its work's family, or NONE
     finished: dict[Names, Finished] = field(default_factory=dict)
+    pieces: dict[Names, float] = field(default_factory=dict)  # that unfinished work has done
     early: set[str] = field(default_factory=set)  # orders that have begun, and so are here now
     faults: list[Fault] = field(default_factory=list)
     doubts: list[Fault] = field(default_factory=list)
 
 
 def today_of(
-    scenario: Scenario, clock: Clock, shop: Facilities, earlier: Mapping[Names, Place] | None = None
+    scenario: Scenario,
+    clock: Clock,
+    shop: Facilities,
+    material: Material,
+    earlier: Mapping[Names, Place] | None = None,
 ) -> Today:
     """Where an entry leaves a choice of machines or people, the earlier plan's is assumed."""
     if not (scenario.progress or scenario.pins):
         return Today(families=dict(shop.stated))
-    return _Reader(scenario, clock, shop, earlier or {}).read()
+    return _Reader(scenario, clock, shop, material, earlier or {}).read()
+
+
+def _idle_pins(
+    scenario: Scenario, pins: Mapping[Key, Entry[Pin]], faults: list[Fault]
+) -> list[Fault]:
+    kept = {each.place for each in pins.values()} | {place[:2] for place, _ in faults}
+    cause = "has no effect: the part need not be made, or its material cannot be had."
+    return [(("pins", at), cause) for at in range(len(scenario.pins)) if ("pins", at) not in kept]
 
 
 class _Reader:
     def __init__(
-        self, scenario: Scenario, clock: Clock, shop: Facilities, likely: Mapping[Names, Place]
+        self,
+        scenario: Scenario,
+        clock: Clock,
+        shop: Facilities,
+        material: Material,
+        likely: Mapping[Names, Place],
     ) -> None:
         self._scenario, self._clock, self._shop, self._likely = scenario, clock, shop, likely
         self._today = today = Today(families=dict(shop.stated))
         self._slots = Slots(scenario, clock, shop)
-        routings: dict[int, Routing] = {}
+        self._material, own = material, material.routings
+        routings = {at: own[each.id] for at, each in enumerate(scenario.orders) if each.id in own}
         entries = entries_of("progress", scenario.progress, scenario, shop, today.faults, routings)
         pins = entries_of("pins", scenario.pins, scenario, shop, today.faults, routings)
+        today.doubts += _idle_pins(scenario, pins, today.faults)
         self._progress = progress = reported(entries, scenario, clock, shop)
         today.faults += progress.faults
         today.doubts += progress.doubts
         today.early = {scenario.orders[order].id for order in progress.early}
+        begun = progress.begun | progress.ahead
+        today.pieces = {
+            self._names(k, e.routing): e.said.pieces for k, e in begun.items() if e.said.pieces
+        }
         self._pins = pins_to_come(pins, self._progress, clock, today.faults, today.doubts)
         self._entries: dict[Key, Entry[OfOperation]] = {**entries, **self._pins}  # type: ignore[dict-item]
         self._options: dict[Key, dict[int, Tick]] = {}  # where they are not the routing's
@@ -93,7 +116,9 @@ class _Reader:
     def read(self) -> Today:
         today = self._today
         self._take_slots()
-        today.faults += route_faults(self._scenario, self._clock, self._progress, self._slots)
+        today.faults += route_faults(
+            self._scenario, self._clock, self._progress, self._slots, self._material
+        )
         if not today.faults:
             self._note_slots()
             self._note_finished()
@@ -256,7 +281,7 @@ class _Reader:
             placeable = self._placeable(loose, is_set_up=to_ticks(MAX_TIME) in whole.max_wait)
             self._today.routings[name] = replace(placeable, max_wait=rest.max_wait)
         except UnplaceableError as error:
-            self._refuse([rest.names[each] for each in error.operations], order, entry)
+            self._refuse(error.names, order, entry)
 
     def _placeable(self, rest: Routing, is_set_up: bool) -> Routing:
         """is_set_up: a group relies on the family that work before it leaves, which may be done.

@@ -14,12 +14,15 @@ from workshop_sim.core.errors import MAX_FAULTS_SHOWN, InputError, suggest, warn
 from workshop_sim.core.ticks import MAX_TIME
 from workshop_sim.reading.clock import clock_of, start_of
 from workshop_sim.reading.facilities import facilities_of, facility_doubts
+from workshop_sim.reading.material.allocation import listed_orders, material_of
+from workshop_sim.reading.material.doubts import material_doubts
+from workshop_sim.reading.material.families import loop_faults
 from workshop_sim.reading.names import with_machines
 from workshop_sim.reading.needs import need_doubts
 from workshop_sim.reading.products import lots_of, product_doubts
 from workshop_sim.reading.references import Clash, Fault, References, mapping
 from workshop_sim.reading.time_zones import first_in_another_zone
-from workshop_sim.reading.today import Today, today_of
+from workshop_sim.reading.today import today_of
 from workshop_sim.scenario.dates import DateOrder, Midnight
 from workshop_sim.scenario.fields import SECONDS_IN, is_time_zone, shown
 from workshop_sim.scenario.model import Location, Scenario
@@ -32,6 +35,7 @@ MOST_DOUBTS = 10
 _ZONE_CURE = "Give the shop's zone, as in --time-zone Europe/Berlin (reading.time_zone)."
 _SINGULAR = {
     "components": "component",
+    "deliveries": "delivery",
     "pins": "pin",
     "people": "person",
     "products": "product",
@@ -71,13 +75,10 @@ def validated(data: dict[str, Any], locate: Locate, earlier: Sequence[str] = ())
     except ValidationError as error:
         faults += faults_in(error, Scenario)
     routings = lots_of(data, scenario, faults)
-    today = Today()
+    of_today: list[Fault] = []
     if scenario and not faults:
         scenario._routings = routings
-        if scenario.progress or scenario.pins:
-            clock = clock_of(scenario)
-            today = today_of(scenario, clock, facilities_of(scenario, clock))
-    faults += today.faults
+        faults, of_today = _findings_of_today(scenario)
     if faults or earlier or not scenario:
         shown_faults = [describe(fault, data, locate) for fault in faults[:MAX_FAULTS_SHOWN]]
         hidden = [cause for _, cause in faults[MAX_FAULTS_SHOWN:]]
@@ -86,11 +87,24 @@ def validated(data: dict[str, Any], locate: Locate, earlier: Sequence[str] = ())
     _warn_of_idle_due_time(scenario, locate)
     _warn_of_utc(scenario, data, locate)
     doubts = chain(
-        today.doubts, facility_doubts(scenario), need_doubts(scenario), product_doubts(scenario)
+        of_today, facility_doubts(scenario), need_doubts(scenario), product_doubts(scenario)
     )
     for doubt in islice(doubts, MOST_DOUBTS):
         warn(describe(doubt, data, locate))
     return scenario
+
+
+def _findings_of_today(scenario: Scenario) -> tuple[list[Fault], list[Fault]]:
+    """The faults and the doubts in its material, its progress and its pins."""
+    if not (scenario.progress or scenario.pins or scenario.has_material):
+        return [], []
+    if faults := [*loop_faults(scenario)]:
+        return faults, []
+    shop = facilities_of(scenario, clock := clock_of(scenario))
+    material = material_of(scenario, clock, shop, listed_orders(scenario, clock))
+    today = today_of(scenario, clock, shop, material)
+    doubts = [*material_doubts(scenario, clock, material), *today.doubts]
+    return material.faults or today.faults, doubts
 
 
 def faults_in(error: ValidationError, model: type[BaseModel]) -> Iterator[Fault]:

@@ -1,5 +1,6 @@
 """The outcome of a run or a solve, which saves, reopens and plots."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -16,9 +17,11 @@ from workshop_sim.report.data.counted import counted_among
 from workshop_sim.report.data.lateness.explanation import REASONS, Explanation, unexplained
 from workshop_sim.report.data.own_columns import own_columns
 from workshop_sim.report.data.people import stints_of
+from workshop_sim.report.data.shortages import shortages_table
 from workshop_sim.report.data.stored import Tables
 from workshop_sim.report.data.summary import decided_by, figures, versions
 from workshop_sim.report.data.utilisation import machines_table, pool_utilisation
+from workshop_sim.scenario.model import Scenario
 from workshop_sim.simulation.run import Record
 
 if TYPE_CHECKING:
@@ -31,13 +34,19 @@ _RECORDED = ("schedule", "orders", "decisions", "machines", "downtime", "breache
 _DERIVED = ("flow_times", "bottlenecks", "dispatch")
 TABLES = (*_RECORDED, *_DERIVED)
 WORKBOOK, CHANGES, PEOPLE = "results.xlsx", "changes.csv", "people.csv"
+SHORTAGES, DATES = "shortages.csv", "erp_dates.csv"
+# Files that only some results have, and the key that such a result has in its summary.
+_OCCASIONAL = {PEOPLE: "people_utilisation", SHORTAGES: "shortages", DATES: "erp_date_form"}
 MOST_ROWS_UNASKED = 20_000  # of a schedule. A longer one's workbook takes many seconds to write
 _FILES = (
     *(f"{name}.csv" for name in _RECORDED),
     *("scenario.json", "plans.npz", "gantt.png", "report.html", WORKBOOK, "summary.json"),
 )
 _LATER_FILES = (*(f"{name}.csv" for name in _DERIVED), CHANGES)  # since format 2
-_WHOLE_COLUMNS = ("quantity", "committed", "uncommitted", "moved", "breaches", "late_orders")
+_WHOLE_COLUMNS = (
+    *("quantity", "quantity_left"),
+    *("committed", "uncommitted", "moved", "breaches", "late_orders"),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,7 +78,9 @@ class Result(Tables):
         from workshop_sim.report.views.drawing import png_bytes
         from workshop_sim.report.views.run_page import run_report
 
-        require_free(folder := Path(folder), bool(self.scenario.people))
+        require_free(
+            folder := Path(folder), [e for e, key in _OCCASIONAL.items() if key in self.summary]
+        )
         contents = {f"{name}.csv": files.csv_bytes(each) for name, each in self._saved().items()}
         if workbook is None and len(self.schedule) <= MOST_ROWS_UNASKED:
             workbook = not all(map(bytes.isascii, contents.values()))
@@ -80,7 +91,7 @@ class Result(Tables):
         contents["report.html"] = run_report(self).encode()
         if workbook or (folder / WORKBOOK).exists():  # or the old one would mislead
             contents[WORKBOOK] = self._workbook()
-        stale = {*_LATER_FILES, *[PEOPLE] * _has_people(folder)} - contents.keys()
+        stale = {*_LATER_FILES, *_occasional_files(folder)} - contents.keys()
         saving.write_files(folder, contents | summary, stale)
         return folder
 
@@ -101,6 +112,8 @@ class Result(Tables):
         orders = found["orders"]
         if scenario.people:
             found["_people"] = read("people")
+        if "shortages" in summary:
+            found["_shortages"] = read("shortages")
         if summary["format"] == 1:
             reasons = unexplained(orders)
         elif missing := [name for name in REASONS if name not in orders]:
@@ -117,6 +130,7 @@ class Result(Tables):
             return {name: getattr(self, name) for name in _RECORDED}
         found = {name: getattr(self, name) for name in TABLES} | {"orders": self._explained_orders}
         found |= {"people": self.people} if self.scenario.people else {}
+        found |= {"shortages": self.shortages} if "shortages" in self.summary else {}
         return found if self.changes is None else found | {"changes": self.changes}
 
     def _workbook(self) -> bytes:
@@ -149,6 +163,11 @@ def result_of(record: Record, settings: dict[str, Any], seconds: float) -> Resul
     }
     if scenario.people:
         found["_people"] = tables.people_table(record, stints)
+    of_material: dict[str, Any] = {}
+    if scenario.has_material:
+        found["_shortages"] = shortages_table(record)
+        stopped = orders.loc[orders["status"] == "stopped", "order"].tolist()
+        of_material = {"shortages": len(found["_shortages"]), "stopped_orders": stopped}
     shares = found["machines"]["utilisation"].round(9).tolist()
     finished = record.instance.finished_orders
     summary = {
@@ -162,6 +181,7 @@ def result_of(record: Record, settings: dict[str, Any], seconds: float) -> Resul
         "seed": scenario.seed,
         **figures(record, counted, decided_by(record.decisions, counted), broken),
         **({"finished_orders": finished} if finished else {}),
+        **of_material,
         "utilisation": dict(zip(scenario.machines, shares, strict=True)),
         **pool_utilisation(record, counted, stints),
         "versions": dict(versions()),
@@ -179,22 +199,29 @@ def result_of(record: Record, settings: dict[str, Any], seconds: float) -> Resul
 
 
 def _is_part_of(summary: dict[str, Any], file: str) -> bool:
-    if file in (CHANGES, PEOPLE):
-        return bool(summary.get("plan" if file == CHANGES else "people_utilisation"))
-    return file in _FILES or summary["format"] > 1
+    if file in _OCCASIONAL:
+        return _OCCASIONAL[file] in summary
+    return bool(summary.get("plan")) if file == CHANGES else file in _FILES or summary["format"] > 1
 
 
-def _has_people(folder: Path) -> bool:
-    """Whether its people.csv is an earlier result's. It may be a user's own table."""
-    if not ((folder / PEOPLE).exists() and (summary := folder / "summary.json").exists()):
-        return False
-    return _is_part_of(files.read_stored(summary, "result", FORMAT), PEOPLE)
+def _occasional_files(folder: Path) -> list[str]:
+    """Of an earlier result there. Other files of those names may be a user's own tables."""
+    there = [name for name in _OCCASIONAL if (folder / name).exists()]
+    if not (there and (summary := folder / "summary.json").exists()):
+        return []
+    earlier = files.read_stored(summary, "result", FORMAT)
+    return [name for name in there if _is_part_of(earlier, name)]
 
 
-def require_free(folder: Path, has_people: bool = False) -> None:
+def occasional_files(scenario: Scenario) -> list[str]:
+    """Those that any result of this scenario has."""
+    return [*[PEOPLE] * bool(scenario.people), *[SHORTAGES] * scenario.has_material]
+
+
+def require_free(folder: Path, occasional: Iterable[str] = ()) -> None:
     """Refuse a folder that cannot be written, or where saving would replace a user's file."""
-    names = (*_FILES, *_LATER_FILES, *[PEOPLE] * has_people)
-    saving.recover(folder, *names, PEOPLE)
+    names = (*_FILES, *_LATER_FILES, *occasional)
+    saving.recover(folder, *names, *_OCCASIONAL)
     saving.require_writable(folder, names)
     with saving.writing_to(folder):
         in_the_way = [name for name in names if (folder / name).exists()]

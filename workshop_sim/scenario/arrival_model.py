@@ -55,6 +55,8 @@ class ListedOrder(Model):
     """What a unit of its tardiness costs."""
     quantity: Quantity = 1
     """Pieces, metres or the like, which move through the shop as one lot."""
+    parent: Name | None = None
+    """The order that it makes a component for. That order waits for it, and makes so many fewer."""
     columns: dict[Name, Text] = Field(default_factory=dict)
     """Your own, such as the customer. They are carried to the results."""
 

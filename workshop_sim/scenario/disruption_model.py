@@ -12,27 +12,30 @@ _NEEDED = {
     "breakdown": {"machine", "at", "duration"},
     "cancel": {"order", "at"},
     "change": {"order", "at"},
+    "delivery": {"duration"},
     "duration": {"order", "operation", "factor"},
 }
 _OPTIONAL = {
     "absence": {"operator", "person"},
     "breakdown": {"restart"},
     "change": {"due", "weight"},
+    "delivery": {"at", "part", "delivery"},
 }
 # Any wider, and the distribution would reach below zero.
 _WIDEST_SPREAD = {"lognormal": 3.0, "triangular": 1 / sqrt(6), "uniform": 1 / sqrt(3)}
 
 
 class Event(Model):
-    kind: Literal["breakdown", "cancel", "change", "duration", "absence"]
+    kind: Literal["breakdown", "cancel", "change", "duration", "absence", "delivery"]
     at: Moment | None = None
+    """delivery: when the shop is told. If absent, when the delivery fails to come."""
     machine: Name | None = None
     operator: Name | None = None
     """absence: the pool that loses one person. Work under way is finished first."""
     person: Name | None = None
     """absence: who is away. They leave their work at once."""
     duration: Time | None = None
-    """breakdown, absence: how long it lasts, which is known once it begins."""
+    """breakdown, absence: how long it lasts, which is known once it begins. delivery: its delay."""
     restart: bool | None = None
     """breakdown: overrides disruptions.restart."""
     order: Name | None = None
@@ -43,6 +46,10 @@ class Event(Model):
     operation: Name | None = None
     factor: Amount | None = None
     """duration: the operation's true time over its nominal time."""
+    delivery: Name | None = None
+    """delivery: the id of the one that is late."""
+    part: Name | None = None
+    """delivery: all deliveries and purchases of this part are late."""
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
@@ -55,6 +62,8 @@ class Event(Model):
             raise ValueError(f"{event} takes no {', '.join(sorted(extra))}.")
         if self.kind == "absence" and (self.operator is None) == (self.person is None):
             raise ValueError("an absence event needs operator or person, and not both.")
+        if self.kind == "delivery" and (self.part is None) == (self.delivery is None):
+            raise ValueError("a delivery event needs part or delivery, and not both.")
         if self.kind == "change" and given == needed:
             raise ValueError("a change event needs due or weight.")
         return self
@@ -98,6 +107,13 @@ class Changes(Cancellations):
     """The new weight over the old."""
 
 
+class LateDeliveries(Model):
+    share: Share
+    """Of the deliveries and purchases. The shop learns of each when it fails to come."""
+    delay: PositiveTime
+    """The mean of their exponential delays."""
+
+
 class Disruptions(Model):
     breakdowns: list[Breakdowns] = []
     restart: bool = False
@@ -105,3 +121,4 @@ class Disruptions(Model):
     durations: list[Durations] = []
     cancellations: Cancellations | None = None
     changes: Changes | None = None
+    deliveries: LateDeliveries | None = None

@@ -226,6 +226,7 @@ Whole = Annotated[int, Field(ge=0, le=10**6), BeforeValidator(_not_a_flag)]
 Quantity = Annotated[
     float, Field(gt=0, le=1e6), BeforeValidator(_not_a_flag), AfterValidator(_whole_if_it_is)
 ]
+Pieces = Annotated[float, Field(ge=0, le=1e12), BeforeValidator(_not_a_flag)]
 Efficiency = Annotated[float, BeforeValidator(_not_a_flag), AfterValidator(_as_factor)]
 Seed = Annotated[int, Field(ge=0, lt=2**63), BeforeValidator(_not_a_flag)]
 

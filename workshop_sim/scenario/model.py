@@ -23,6 +23,7 @@ from workshop_sim.scenario.fields import (
     Moment,
     Name,
     NameOrNames,
+    Pieces,
     PolicyText,
     PositiveTime,
     Quantity,
@@ -35,6 +36,7 @@ from workshop_sim.scenario.fields import (
     TimeZone,
     Whole,
 )
+from workshop_sim.scenario.material_model import Bought, Delivery
 from workshop_sim.scenario.shop_model import Changeover, Component, Leave, OwnCalendar, Person
 from workshop_sim.scenario.shop_model import Downtime as Downtime
 from workshop_sim.scenario.today_model import Pin, Progress
@@ -45,7 +47,9 @@ RESCHEDULING_KEYS = (
     *("trigger", "period", "trigger_on", "change_price"),
     *("max_orders", "max_workload", "release_by"),
 )
-EventKind = Literal["arrival", "breakdown", "repair", "duration", "absence", "cancel", "change"]
+EventKind = Literal[
+    "arrival", "breakdown", "repair", "duration", "absence", "cancel", "change", "delivery"
+]
 Location = tuple[str | int, ...]  # the keys and list positions that lead to a value
 
 
@@ -75,6 +79,8 @@ class Operation(Model):
     """Pieces go on to each next operation so many at a time."""
     unattended: bool = False
     """It starts in its machine's hours, and then runs by the wall clock."""
+    scrap: Annotated[Amount, Field(le=0.99)] = 0.0
+    """The share of its pieces that is lost, such as 0.02. Lots start large enough for that."""
     description: Text | None = None
     """For people: it is shown in the results."""
     step: Name | None = None
@@ -119,7 +125,7 @@ class Operation(Model):
 class Product(Model):
     operations: list[Operation] = Field(min_length=1)
     components: list[Component] = []
-    """Other products that are made for it, within the same order."""
+    """Bought parts, and other products that are made for it within the same order."""
 
 
 def _with_underscores(value: object) -> object:
@@ -247,6 +253,11 @@ class Scenario(Model):
     """By machine or work centre. Times per piece are divided by it, and setups are not."""
     changeovers: list[Changeover] = []
     products: dict[Name, Product] = {}
+    bought: dict[Name, Bought] = {}
+    """Parts that have no operations."""
+    stock: dict[Name, Pieces] = {}
+    """On hand at `now`, bought or made. Only components are taken from it."""
+    deliveries: list[Delivery] = []
     orders: list[ListedOrder] = []
     arrivals: list[Arrivals] = []
     """Generated orders, beside the listed ones."""
@@ -283,6 +294,8 @@ class Scenario(Model):
 
     # By product and quantity, set once it has passed the checks. Every product has quantity 1.
     _routings: dict[tuple[str, float], Routing] | None = PrivateAttr(None)
+    # The id of an order that is being quoted. The ids of the orders that may follow begin with it.
+    _quoted: str = PrivateAttr("")
 
     def model_copy(self, **options: Any) -> Self:
         copy = super().model_copy(**options)
@@ -299,6 +312,17 @@ class Scenario(Model):
     def is_disrupted(self) -> bool:
         drawn = (value for key, value in vars(self.disruptions).items() if key != "restart")
         return bool(self.events) or any(drawn)
+
+    @property
+    def has_material(self) -> bool:
+        return bool(
+            self.bought
+            or self.stock
+            or self.deliveries
+            or any(each.parent for each in self.orders)
+            or any(each.scrapped for each in self.progress)
+            or any(each.scrap for each in self.operations())
+        )
 
     def as_data(self) -> dict[str, Any]:
         """Plain values that `load` turns into an equal scenario."""
@@ -358,7 +382,7 @@ class Scenario(Model):
         """Every moment that is given as a date."""
         if isinstance(self.now, datetime):
             yield ("now",), self.now
-        for section in ("orders", "events", "downtime", "leave", "progress", "pins"):
+        for section in ("orders", "events", "downtime", "leave", "progress", "pins", "deliveries"):
             for index, entry in enumerate(getattr(self, section)):
                 for key, value in vars(entry).items():
                     if isinstance(value, datetime):

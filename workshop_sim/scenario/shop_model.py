@@ -85,6 +85,7 @@ class OwnCalendar(Model):
 
 class Component(Model):
     product: Name
+    """A product, or a part in `bought`."""
     quantity: Quantity = 1
     """For each piece of the product that it goes into. They are made as one lot."""
     into: Name | None = None

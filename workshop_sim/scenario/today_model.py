@@ -27,6 +27,8 @@ class Progress(OfOperation):
     """If false, and nothing else is given, it has not begun."""
     pieces_done: Amount | None = None
     """Of its lot. With 0 it has not begun; with more, its setup is done."""
+    scrapped: Amount | None = None
+    """The pieces that it has lost, beside those done. The smaller lot goes on."""
     start: Moment | None = None
     """When it began. Its time counts from then, unless its pieces tell how far it is."""
     end: Moment | None = None
@@ -36,9 +38,14 @@ class Progress(OfOperation):
     cancelled: bool = False
     """This order goes without it. That says nothing of the operations before it."""
 
+    @property
+    def pieces(self) -> float | None:
+        """Worked on, good or not."""
+        return (self.pieces_done or 0) + self.scrapped if self.scrapped else self.pieces_done
+
     @model_validator(mode="after")
     def _says_how_far(self) -> Self:
-        said = (self.remaining, self.done, self.pieces_done, self.start)
+        said = (self.remaining, self.done, self.pieces, self.start)
         if self.cancelled == any(each is not None for each in said):
             raise ValueError(
                 "needs remaining, done, pieces_done or start; or else cancelled alone."

@@ -76,6 +76,8 @@ class Shop:
         env.process(self._receive_orders(announces))
         env.process(self._change_orders())
         env.process(self._lose_operators())
+        if instance.late_deliveries:
+            env.process(self._put_off_deliveries())
         for start in np.unique(instance.leave[:, 1]).tolist() * instance.scenario.is_disrupted:
             At(env, start, Phase.NEWS).callbacks.append(self._find_hands)
         self._take_over()
@@ -277,6 +279,15 @@ class Shop:
             if pool in self._resources.people:
                 self.foreman.lose(pool, start, end)
             self.deviated("absence")
+
+    def _put_off_deliveries(self) -> ProcessGenerator:
+        numbers, state = self._instance.numbers, self.state
+        for at, until, supplies in self._instance.late_deliveries:
+            yield At(self._env, at, Phase.NEWS)
+            waiting = [numbers[each[:2]] for each in supplies if each[:2] in numbers]
+            state.put_off(waiting, until)
+            if any(state.stage[each] in (Stage.OPEN, COMMITTED) for each in waiting):
+                self.deviated("late delivery")
 
     def _count_off(self, operations: list[int]) -> None:
         self._unfinished -= len(operations)

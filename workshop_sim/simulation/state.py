@@ -33,7 +33,7 @@ class ShopState:
         self.stage = [Stage.UNKNOWN] * len(work)
         self._open, self._just_committed = ints([]), list[int]()
         self._upcoming: list[tuple[Tick, int]] | None = None  # open work, the next start last
-        self._released = work.release.copy()  # by its order's arrival and its finished parts
+        self._released = work.release.copy()  # by its arrival, material and finished parts
         self._sent = np.zeros(len(work.option_machine), np.int64)  # likewise, by option, in pieces
         self._history, self._arrived = history_of(work)._replace(arrival=work.arrival.copy()), 0
         self._incoming: list[int] = []  # orders on the floor that no plan has yet
@@ -44,6 +44,7 @@ class ShopState:
         self.due, self.weight = work.due.copy(), work.weight.copy()
         self.down_until: dict[int, Tick] = {}  # by machine: when a repair is expected to end
         self.pins: set[int] = set()
+        self.has_late_material = False
         self.latest = np.full(len(work), NEVER)  # the last start that keeps a pin or a wait
         # By machine: that of the last work that it started.
         self.family: dict[int, int] = dict(work.fitted[:, [0, 3]].tolist())
@@ -162,6 +163,11 @@ class ShopState:
     def lose_operator(self, pool: int, now: Tick, until: Tick) -> None:
         away = self.known.held[self.known.held[:, 2] > now]
         self.known = replace(self.known, held=np.vstack([away, ints([pool, now, until])]))
+
+    def put_off(self, operations: list[int], until: Tick) -> None:
+        """Their material comes later than promised."""
+        self._released[operations] = self._released[operations].clip(until)
+        self.has_late_material = True
 
     def outages(self, now: Tick) -> Ints:
         """Planned downtime to come, and the repairs under way."""

@@ -15,6 +15,7 @@ _CAUSES = {
     "absence": ("absence",),
     "cancel": ("cancellation",),
     "change": ("changed order",),
+    "delivery": ("late delivery",),
 }
 
 

@@ -88,7 +88,8 @@ def plan(
     spending = Effort(own.effort, scenario.seed, thread_count(threads), None, chosen.tuning)
     record = run(instance, Settings(once, NEVER, False, spending), lambda *_: None, announces=True)
     settings |= beside_simple(record, findings)
-    if not instance.scenario.events and len(instance.problem):  # those can cancel or change orders
+    # Events can cancel or change orders, and a stopped order counts in no figure.
+    if not (instance.scenario.events or instance.material.stopped) and len(instance.problem):
         bound = objective_at(instance.problem, earliest_completions(instance))
         settings["lower_bound"] = as_figure(instance, bound)
     result = require_checked(instance, result_of(record, settings, clock() - began))

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from workshop_sim.core.errors import InputError, warn
+from workshop_sim.core.orders import Names
 from workshop_sim.core.problem import NONE
 from workshop_sim.core.ticks import Tick, to_ticks, to_units
 from workshop_sim.instance.instance import Instance, realise
@@ -18,7 +19,7 @@ from workshop_sim.reading.clock import clock_of
 from workshop_sim.reading.loading import FilePath
 from workshop_sim.reading.schedules import StintRow, by_operation
 from workshop_sim.reading.time_words import TimeWords
-from workshop_sim.reading.today import Names, Place
+from workshop_sim.reading.today import Place
 from workshop_sim.report.result import Result
 from workshop_sim.scenario.model import SET_UP_KEYS, Scenario
 from workshop_sim.simulation.run import Record
@@ -142,7 +143,7 @@ class Previous:
         before = dict(
             zip(*(self._result.orders[key] for key in ("order", "tardiness")), strict=True)
         )
-        orders = result.orders[result.orders["status"] != "cancelled"]
+        orders = result.orders[result.orders["completion"].notna()]
         for order, due, end, late in orders[["order", "due", "completion", "tardiness"]].to_numpy():
             was = before.get(order, np.nan)
             if (late > 0) == (was > 0):

@@ -7,9 +7,10 @@ import numpy as np
 
 from workshop_sim.core.objectives import objective
 from workshop_sim.core.problem import NONE
-from workshop_sim.core.ticks import TICKS_PER_UNIT, Ints
+from workshop_sim.core.ticks import NEVER, TICKS_PER_UNIT, Ints
 from workshop_sim.instance.instance import Instance
 from workshop_sim.planners.computing.budget import Findings
+from workshop_sim.report.data.outcomes import outcomes_of
 from workshop_sim.simulation.run import Record
 
 
@@ -25,7 +26,7 @@ def beside_simple(record: Record, findings: Findings) -> dict[str, Any]:
     end[operations] = ends
     completion = problem.arrival.copy()
     np.maximum.at(completion, problem.order, end)
-    kept = np.flatnonzero(~np.isin(problem.order, [*record.cancelled]))
+    kept = np.flatnonzero((outcomes_of(record).completion < NEVER)[problem.order])
     orders, changed = (
         np.unique(problem.order[kept]),
         replace(problem, due=record.due, weight=record.weight),

@@ -7,13 +7,15 @@ from itertools import takewhile
 from typing import Any, NamedTuple
 
 from workshop_sim.core.errors import ScenarioWarning
+from workshop_sim.core.orders import Names
 from workshop_sim.core.problem import NONE
 from workshop_sim.core.ticks import Tick, to_ticks, to_units
 from workshop_sim.instance.instance import Instance
 from workshop_sim.reading.clock import clock_of
 from workshop_sim.reading.facilities import facilities_of
+from workshop_sim.reading.material.allocation import listed_orders, material_of
 from workshop_sim.reading.references import mapping
-from workshop_sim.reading.today import Names, Place, today_of
+from workshop_sim.reading.today import Place, today_of
 from workshop_sim.reading.validation import validated
 from workshop_sim.scenario.model import SET_UP_KEYS, Scenario
 
@@ -47,7 +49,8 @@ class SetUps:
         """plan: by start. It was made for the scenario `then`."""
         self._instance, self._finished = today, today.today.finished
         shop = facilities_of(then, clock := clock_of(then))
-        outset, families = today_of(then, clock, shop, places), list(shop.families)
+        material = material_of(then, clock, shop, listed_orders(then, clock))
+        outset, families = today_of(then, clock, shop, material, places), list(shop.families)
         left = {machine: to_ticks(time) for machine, time in then.changeover_left.items()}
         names = {then.machines[machine]: family for machine, family in outset.families.items()}
         self._at_first = {

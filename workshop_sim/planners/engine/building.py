@@ -86,7 +86,7 @@ def graph_of(problem: Problem, plan: Schedule, prices: Prices, random: Random) -
         looks_ahead=prices.delay is not None,
         by_guide=prices.room_counts,
         sends=problem.transfers is not None,
-        joins=problem.joins.any(),
+        joins=bool(problem.joins.any()),
         replans=prices.earlier is not None,
         bucket_count=buckets,
         first_key=problem.now - (last - problem.now) // 4,

@@ -33,7 +33,8 @@ def printed_columns(scenario: Scenario, has_dates: bool, by: str = "machine") ->
         "quantity",
     )
     due, who = "due_date" if has_dates else "due", ["people"] * bool(scenario.people)
-    return [*when, *what, due, *own_columns(scenario), *who, "notes"]
+    left = ["quantity_left"] * any(each.pieces for each in scenario.progress)
+    return [*when, *what, *left, due, *own_columns(scenario), *who, "notes"]
 
 
 def dispatch_table(
@@ -87,9 +88,12 @@ def _listed(
     names: list[str],
 ) -> pd.DataFrame:
     about = ["order", "product", "quantity", "due", "due_date", *own_columns(scenario)]
-    work = work.merge(orders.filter(about), on="order", how="left")
+    has_lots = "quantity" in work
+    work = work.merge(orders.filter(about), on="order", how="left", suffixes=("", " ordered"))
     work["notes"] = pd.Series([_notes(each, words) for each in work.itertuples()], dtype="str")
-    _name_parts(work, scenario)
+    _name_parts(work, scenario, has_lots)
+    if "quantity_left" not in work and "quantity_left" in printed_columns(scenario, False):
+        work["quantity_left"] = work["quantity"]
     if has_dates := "start_date" in work:
         minute = work["start_date"].dt.round("min").dt
         work["day"], work["time"] = minute.strftime("%Y-%m-%d"), minute.strftime("%H:%M")
@@ -103,7 +107,7 @@ def _listed(
     return work.filter(list(dict.fromkeys(columns))).reset_index(drop=True)
 
 
-def _name_parts(work: pd.DataFrame, scenario: Scenario) -> None:
+def _name_parts(work: pd.DataFrame, scenario: Scenario, has_lots: bool) -> None:
     """An operation of a component goes by that part, its own id and its own number of pieces."""
     origins = origins_of(
         scenario, zip(work["product"].tolist(), work["operation"].tolist(), strict=True)
@@ -111,7 +115,8 @@ def _name_parts(work: pd.DataFrame, scenario: Scenario) -> None:
     work["part"] = pd.Series([each.product for each in origins], dtype="str")
     work["operation"] = pd.Series([each.operation for each in origins], dtype="str")
     work["description"] = pd.Series(labels_of(scenario, origins, "description"), dtype="str")
-    work["quantity"] = (work["quantity"] * [each.pieces for each in origins]).round(9)
+    if not has_lots:
+        work["quantity"] = (work["quantity"] * [each.pieces for each in origins]).round(9)
 
 
 def _notes(work: Any, words: TimeWords) -> str:

@@ -11,7 +11,7 @@ from workshop_sim.simulation.run import Record
 
 class Outcomes(NamedTuple):
     arrival: Ints  # the true one, which may lie before the start
-    completion: Ints  # NEVER if it was cancelled
+    completion: Ints  # NEVER if it was cancelled, or is stopped for lack of material
     cancelled_at: Ints  # or NEVER
     is_cancelled: Flags
     tardiness: Ints
@@ -26,7 +26,8 @@ def outcomes_of(record: Record) -> Outcomes:
         cancelled_at[list(record.cancelled)] = list(record.cancelled.values())
     is_cancelled = cancelled_at < NEVER
     tardiness = np.maximum(completion - record.due, 0)
-    tardiness[is_cancelled], completion[is_cancelled] = 0, NEVER
+    is_open = is_cancelled | instance.is_stopped
+    tardiness[is_open], completion[is_open] = 0, NEVER
     came = np.maximum(problem.arrival, instance.now)
     left = came if record.released is None else np.minimum(record.released, cancelled_at)
     pool_time = np.maximum(left - came, 0)

@@ -16,6 +16,7 @@ def own_columns(scenario: Scenario) -> dict[str, str]:
     """By its name in the results, each header. One that is also ours gets "(own)" added."""
     headers = dict.fromkeys(header for order in scenario.orders for header in order.columns)
     ours = _OURS.union(used_labels(scenario) if headers else [])
+    ours |= {"parent"} if any(order.parent for order in scenario.orders) else set()
     found: dict[str, str] = {}
     for header in headers:
         name = header

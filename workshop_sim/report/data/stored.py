@@ -13,6 +13,7 @@ from workshop_sim.reading.time_words import TimeWords
 from workshop_sim.report.data.dispatch import dispatch_table, people_dispatch_table
 from workshop_sim.report.data.lateness.explanation import Explanation, explain
 from workshop_sim.report.data.listing import in_reading_order
+from workshop_sim.report.data.shortages import COLUMNS as SHORTAGE_COLUMNS
 from workshop_sim.scenario.model import Scenario
 from workshop_sim.simulation.run import Record
 
@@ -31,6 +32,7 @@ class Tables:
     _reasons: Record | Explanation  # a record is explained on first use, so sweeps never pay
     changes: pd.DataFrame | None = None  # of a plan, since the one before
     _people: pd.DataFrame | None = None
+    _shortages: pd.DataFrame | None = None
     # By the clock, so never saved: equal runs give equal files.
     _seconds: float = 0.0
     _answer_seconds: list[float] = field(default_factory=list)
@@ -69,6 +71,13 @@ class Tables:
         """Who does what and when: a row for each stint. It is empty without named people."""
         columns = ["order", "operation", "person", "skill", "start", "end", "machine"]
         return pd.DataFrame(columns=columns) if self._people is None else self._people
+
+    @property
+    def shortages(self) -> pd.DataFrame:
+        """What to buy, chase, find or make again, for which order, and by when it is needed."""
+        return (
+            pd.DataFrame(columns=SHORTAGE_COLUMNS) if self._shortages is None else self._shortages
+        )
 
     @cached_property
     def _people_dispatch(self) -> pd.DataFrame:

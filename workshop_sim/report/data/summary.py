@@ -44,10 +44,10 @@ def versions() -> dict[str, str]:
 def figures(
     record: Record, counted: Counted, decided: Decided, breaches: list[Breach]
 ) -> dict[str, float]:
-    """Orders that were cancelled or are not counted add only to the work in progress."""
+    """Orders that are cancelled, stopped or not counted add only to the work in progress."""
     problem, done, machines = record.instance.problem, record.done, machine_figures(record, counted)
     outcomes, ran = outcomes_of(record), done.machine != NONE
-    kept = counted.orders & ~outcomes.is_cancelled
+    kept = counted.orders & (outcomes.completion < NEVER)
     arrival, makespan = all_to_units(outcomes.arrival), to_units(done.end.max(initial=0))
     left = all_to_units(np.minimum(outcomes.completion, outcomes.cancelled_at))
     since, until = max(counted.since, to_units(problem.now)), min(counted.until, makespan)
@@ -91,7 +91,7 @@ def figures(
     }
     counts = {
         "orders": len(tardiness),
-        "cancelled_orders": int(np.count_nonzero(counted.orders)) - len(tardiness),
+        "cancelled_orders": int(np.count_nonzero(counted.orders & outcomes.is_cancelled)),
         "operations": int(np.count_nonzero(ran)),
         "decisions": decided.decisions,
         "breakdowns": int(counted.covers(ints(breakdowns)).sum()) if breakdowns else 0,

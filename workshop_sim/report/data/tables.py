@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from workshop_sim.core.orders import Order
 from workshop_sim.core.problem import NONE
 from workshop_sim.core.ticks import NEVER, TICKS_PER_UNIT, Ints, all_to_units, ints
+from workshop_sim.instance.instance import Instance
 from workshop_sim.report.data.breaches import Breach
 from workshop_sim.report.data.labels import labels_of, origins_of, used_labels
 from workshop_sim.report.data.outcomes import outcomes_of
@@ -20,13 +23,14 @@ TEXT_COLUMNS = frozenset(
         *("order", "product", "operation", "machine", "next", "family", "operator", "status"),
         *("cause", "solver", "kind", "disturbed", "fixed", "part", "pool", "mostly", "why_late"),
         *("change", "detail", "move", "step", "description", "needs", "load", "person", "skill"),
+        *("action", "delivery", "parent"),
     }
 )
 MOST_NAMES = 30  # in one cell
 NEXT_SEPARATOR = "; "
 
 
-def _table(record: Record, dated: dict[str, Ints], **columns: object) -> pd.DataFrame:
+def dated_table(record: Record, dated: dict[str, Ints], **columns: object) -> pd.DataFrame:
     """`dated` columns get a twin with the date, where the scenario has dates."""
     table = pd.DataFrame(
         {
@@ -43,7 +47,7 @@ def _table(record: Record, dated: dict[str, Ints], **columns: object) -> pd.Data
     return table
 
 
-def _times(ticks: Ints) -> np.ndarray:
+def times_of(ticks: Ints) -> np.ndarray:
     return np.where(ticks == NEVER, np.nan, all_to_units(ticks))
 
 
@@ -56,22 +60,24 @@ def schedule_table(record: Record) -> pd.DataFrame:
         time, start, _ = record.changeovers
         dated["changeover_start"] = start = np.where(time, start, NEVER)[ran]
         more["family"] = named(instance.facilities.families, problem.family[ran])
-        more |= {"changeover": _times(time[ran]), "changeover_start": _times(start)}
+        more |= {"changeover": times_of(time[ran]), "changeover_start": times_of(start)}
     more |= {name: column[ran] for name, column in (_needs(record) | _loads(record)).items()}
     if instance.scenario.progress or instance.scenario.pins:
         fixed = [np.isin(ran, each) for each in (instance.under_way, instance.pinned)]
         more["fixed"] = np.select(fixed, ["under way", "pinned"], "")
+    if instance.scenario.has_material or instance.today.pieces:
+        more |= {name: column[ran] for name, column in _quantities(instance).items()}
     if record.told is not None:
-        more["notice"] = _times(done.start - record.told[ran])
+        more["notice"] = times_of(done.start - record.told[ran])
 
-    table = _table(
+    table = dated_table(
         record,
         dated,
         order=[names[each][0] for each in ran.tolist()],
         operation=[names[each][1] for each in ran.tolist()],
         machine=[instance.scenario.machines[each] for each in done.machine.tolist()],
-        start=_times(done.start),
-        end=_times(done.end),
+        start=times_of(done.start),
+        end=times_of(done.end),
         next=_next_names(record)[ran].tolist(),
         no_wait=problem.no_wait[ran],
         **more,
@@ -84,6 +90,22 @@ def schedule_table(record: Record) -> pd.DataFrame:
         for key in labels:
             table[key] = pd.Series(labels_of(instance.scenario, origins, key), dtype="str")
     return table
+
+
+def _quantities(instance: Instance) -> dict[str, np.ndarray]:
+    """Of each operation's own part: its lot, and what of that is still to do."""
+    lots = [
+        order.quantity * (origin.pieces if (origin := order.routing.origins.get(index)) else 1)
+        for order in instance.orders
+        for index in range(len(order.routing.names))
+    ]
+    found = {"quantity": np.array(lots, float)}
+    if done := instance.today.pieces:
+        found["quantity_left"] = (
+            found["quantity"] - [done.get(e, 0) for e in instance.names]
+        ).clip(0)
+    found = {name: each.round(9) for name, each in found.items()}
+    return {name: each if (each % 1).any() else each.astype(int) for name, each in found.items()}
 
 
 def _needs(record: Record) -> dict[str, np.ndarray]:
@@ -117,15 +139,15 @@ def _loads(record: Record) -> dict[str, np.ndarray]:
 def people_table(record: Record, stints: Ints) -> pd.DataFrame:
     instance, (operation, person, skill, start, end) = record.instance, stints.T
     names, first = instance.names, instance.problem.resources.people.start
-    return _table(
+    return dated_table(
         record,
         {"start": start, "end": end},
         order=[names[each][0] for each in operation.tolist()],
         operation=[names[each][1] for each in operation.tolist()],
         person=named(instance.facilities.people, person - first),
         skill=named(instance.facilities.skills, skill),
-        start=_times(start),
-        end=_times(end),
+        start=times_of(start),
+        end=times_of(end),
         machine=named(instance.scenario.machines, record.done.machine[operation]),
     )
 
@@ -133,9 +155,8 @@ def people_table(record: Record, stints: Ints) -> pd.DataFrame:
 def _next_names(record: Record) -> np.ndarray:
     problem, names = record.instance.problem, record.instance.names
     found = [""] * len(problem)
-    for source, target in zip(
-        problem.link_source.tolist(), problem.link_target.tolist(), strict=True
-    ):
+    links = np.column_stack([problem.link_source, problem.link_target])
+    for source, target in links[~problem.joins].tolist():
         found[source] += NEXT_SEPARATOR + names[target][1] if found[source] else names[target][1]
     return np.array(found, dtype=object)
 
@@ -145,49 +166,68 @@ def named(names: Iterable[str], numbers: Ints) -> np.ndarray:
 
 
 def orders_table(record: Record) -> pd.DataFrame:
-    orders, problem = record.instance.orders, record.instance.problem
-    arrival, completion, cancelled_at, cancelled, tardiness, pool_time = outcomes_of(record)
-    more = {}
-    if record.instance.scenario.changeovers:
+    """The instance's orders, and then the stopped ones of which nothing can run."""
+    instance, problem = record.instance, record.instance.problem
+    stopped = {
+        each.id: each for each in instance.whole_orders if each.id in instance.material.stopped
+    }
+    planned = {order.id for order in instance.orders} if stopped else ()
+    idle = [order for order in stopped.values() if order.id not in planned]
+    orders = [stopped.get(order.id, order) for order in instance.orders] + idle
+
+    def padded(column: Any, filler: Any) -> Any:
+        return np.append(column, np.full(len(idle), filler, column.dtype))
+
+    outcomes, is_stopped = outcomes_of(record), padded(instance.is_stopped, True)
+    arrival = ints([order.arrival - order.waited for order in orders])
+    due = np.where(is_stopped, ints([order.due for order in orders]), padded(record.due, NEVER))
+    completion, tardiness = padded(outcomes.completion, NEVER), padded(outcomes.tardiness, 0)
+    kinds = [padded(outcomes.is_cancelled, False), is_stopped, tardiness > 0]
+    more: dict[str, Any] = {}
+    if instance.scenario.changeovers:
         total = np.zeros(len(orders), np.int64)
         np.add.at(total, problem.order, record.changeovers.time)
-        more["changeover"] = _times(total)
+        more["changeover"] = times_of(total)
     if record.released is not None:
-        more["pool_time"] = _times(pool_time)
-    table = _table(
+        more["pool_time"] = times_of(padded(outcomes.pool_time, 0))
+    if parents := {order.id: order.parent for order in instance.scenario.orders if order.parent}:
+        more["parent"] = [parents.get(order.id, "") for order in orders]
+    table = dated_table(
         record,
-        {"arrival": arrival, "due": record.due, "completion": completion},
+        {"arrival": arrival, "due": due, "completion": completion},
         order=[order.id for order in orders],
         product=[order.routing.product for order in orders],
-        arrival=_times(arrival),
-        due=_times(record.due),
-        completion=_times(completion),
-        tardiness=_times(tardiness),
-        weight=record.weight,
+        arrival=times_of(arrival),
+        due=times_of(due),
+        completion=times_of(completion),
+        tardiness=times_of(tardiness),
+        weight=np.append(record.weight, [order.weight for order in idle]),
         quantity=np.array([order.quantity for order in orders], dtype=None if orders else int),
-        status=np.select([cancelled, tardiness > 0], ["cancelled", "late"], "on time"),
-        cancelled_at=_times(cancelled_at),
+        status=np.select(kinds, ["cancelled", "stopped", "late"], "on time"),
+        cancelled_at=times_of(padded(outcomes.cancelled_at, NEVER)),
         **more,
     )
-    if record.instance.clock.start:
-        _restore_given_dates(table, record)
-    given = {order.id: order.columns for order in record.instance.scenario.orders}
-    for name, header in own_columns(record.instance.scenario).items():
+    if instance.clock.start:
+        _restore_given_dates(table, instance, orders, due)
+    given = {order.id: order.columns for order in instance.scenario.orders}
+    for name, header in own_columns(instance.scenario).items():
         cells = [given.get(order.id, {}).get(header, "") for order in orders]
         table[name] = pd.Series(cells, dtype="str")
     return table
 
 
-def _restore_given_dates(table: pd.DataFrame, record: Record) -> None:
+def _restore_given_dates(
+    table: pd.DataFrame, instance: Instance, orders: list[Order], last_due: Ints
+) -> None:
     """All dates between two shifts are one instant of working time. Show the user's own."""
-    listed = {order.id: order for order in record.instance.scenario.orders}
+    listed = {order.id: order for order in instance.scenario.orders}
     arrivals, dues = table["arrival_date"].tolist(), table["due_date"].tolist()
-    for row, order in enumerate(record.instance.orders):
+    for row, order in enumerate(orders):
         arrival, due = (getattr(listed.get(order.id), key, None) for key in ("arrival", "due"))
-        if isinstance(arrival, datetime) and order.id not in record.instance.today.early:
+        if isinstance(arrival, datetime) and order.id not in instance.today.early:
             arrivals[row] = arrival.replace(tzinfo=None)
-        if isinstance(due, datetime) and order.due == record.due[row]:
-            dues[row] = record.instance.clock.due_date(due).replace(tzinfo=None)
+        if isinstance(due, datetime) and order.due == last_due[row]:
+            dues[row] = instance.clock.due_date(due).replace(tzinfo=None)
     table["arrival_date"] = pd.Series(arrivals, dtype="datetime64[us]").dt.round("s")
     table["due_date"] = pd.Series(dues, dtype="datetime64[us]").dt.round("s")
 
@@ -202,10 +242,10 @@ def decisions_table(record: Record, breaches: list[Breach]) -> pd.DataFrame:
         shown = ["/".join(names[each]) for each in operations[:MOST_NAMES]]
         return "; ".join(shown + ["..."] * (len(operations) > MOST_NAMES))
 
-    return _table(
+    return dated_table(
         record,
         {"time": column("time")},
-        time=_times(column("time")),
+        time=times_of(column("time")),
         cause=[decision.cause for decision in decisions],
         committed=column("committed"),
         uncommitted=column("uncommitted"),
@@ -229,12 +269,12 @@ def _breaches_by_decision(record: Record, breaches: list[Breach]) -> Ints:
 def downtime_table(record: Record) -> pd.DataFrame:
     rows = [(machine, each) for machine, listed in enumerate(record.outages) for each in listed]
     start, end = ints([each.start for _, each in rows]), ints([each.end for _, each in rows])
-    return _table(
+    return dated_table(
         record,
         {"start": start, "end": end},
         machine=[record.instance.scenario.machines[machine] for machine, _ in rows],
-        start=_times(start),
-        end=_times(end),
+        start=times_of(start),
+        end=times_of(end),
         kind=[each.kind for _, each in rows],
     )
 
@@ -242,14 +282,14 @@ def downtime_table(record: Record) -> pd.DataFrame:
 def breaches_table(record: Record, found: list[Breach]) -> pd.DataFrame:
     names = record.instance.names
     start, end = ints([each.start for each in found]), ints([each.end for each in found])
-    return _table(
+    return dated_table(
         record,
         {"start": start},
         order=[names[each.successor][0] for each in found],
         operation=[each.operation for each in found],
         next=[names[each.successor][1] for each in found],
-        start=_times(start),
-        wait=_times(end - start),
+        start=times_of(start),
+        wait=times_of(end - start),
         cause=[each.cause for each in found],
     )
 

@@ -11,7 +11,7 @@ _DISTINCT = [  # Paul Tol's muted scheme and three of his light one, for the col
     *("#332288", "#ddcc77", "#117733", "#88ccee", "#882255", "#44aa99", "#aa4499", "#cc6677"),
     *("#999933", "#ee8866", "#ffaabb", "#77aadd"),
 ]
-_IN_TIME, _CANCELLED = "#9dbfdb", "#c7ccd1"
+_IN_TIME, _CANCELLED, _STOPPED = "#9dbfdb", "#c7ccd1", "#7d5ba6"
 _LATER = ("#f6b73c", "#e2571e", "#8c1020")  # they darken, so they also read in greyscale
 
 
@@ -24,10 +24,11 @@ def by_lateness(result: Tables) -> Colouring:
     """Late orders fall into thirds of the worst tardiness."""
     tardiness, status = result.orders["tardiness"].to_numpy(), result.orders["status"]
     limits = np.linspace(0, tardiness.max(initial=0), len(_LATER) + 1)
-    kinds = np.where(status == "cancelled", len(limits), np.searchsorted(limits, tardiness))
-    colours = [_IN_TIME, *_LATER, _CANCELLED]
+    others = [status == "cancelled", status == "stopped"]
+    kinds = np.select(others, [len(limits), len(limits) + 1], np.searchsorted(limits, tardiness))
+    colours = [_IN_TIME, *_LATER, _CANCELLED, _STOPPED]
     late = (f"up to {result._words.span(limit)} late" for limit in limits[1:])
-    legend = list(zip(["on time", *late, "cancelled"], colours, strict=True))
+    legend = list(zip(["on time", *late, "cancelled", "stopped"], colours, strict=True))
     return Colouring([colours[kind] for kind in kinds], [legend[kind] for kind in np.unique(kinds)])
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from workshop_sim.core.words import day_words, number
+from workshop_sim.reading.names import listing
 from workshop_sim.report.data import over_time
 from workshop_sim.report.data.dispatch import printed_columns
 from workshop_sim.report.data.own_columns import own_columns
@@ -29,6 +30,7 @@ _KINDS_OF_TIME = {  # the parts of a flow time that share a colour, in the seque
     "closed": ("closed", "shop_closed", "planned_downtime"),
     "breakdowns": ("breakdown",),
     "other waits": ("parts", "held", "pinned", "order_pool"),
+    "material": ("material", "child_order"),
 }
 _KIND_OF = {part: kind for kind, parts in enumerate(_KINDS_OF_TIME.values()) for part in parts}
 
@@ -60,6 +62,7 @@ def run_report(result: Tables) -> str:
         late=_late_orders(result, late),
         shares=_shares(result, late),
         kinds=list(_KINDS_OF_TIME),
+        shortages=_shortages(result),
         bottlenecks=_bottlenecks(result),
         lines=wording.lines(result),
         utilisation={
@@ -118,6 +121,23 @@ def _shares(result: Tables, late: pd.DataFrame) -> list[list[float]]:
     return [[round(100 * time / longest, 2) for time in times[order]] for order in late["order"]]
 
 
+def _shortages(result: Tables) -> Listing:
+    """A row for each part and each thing to do about it."""
+    rows = []
+    for (part, action, delivery), own in result.shortages.groupby(
+        ["part", "action", "delivery"], sort=False
+    ):
+        first, last = own.iloc[0], own.loc[own["comes"].fillna(0).idxmax()]
+        times = [first[_dated(result, "needed_by")[0]], last[_dated(result, "comes")[0]]]
+        buy_by = cell(first[_dated(result, "buy_by")[0]])
+        what = f"{action} {delivery}".strip() + f" by {buy_by}" * bool(buy_by)
+        orders = listing(own["order"].unique())
+        rows.append((part, what, number(own["quantity"].sum()), orders, *map(cell, times)))
+    return Listing(
+        ["part", "what to do", "quantity", "for", "first needed", "comes"], rows[:MOST_ROWS]
+    )
+
+
 def _bottlenecks(result: Tables) -> list[dict[str, Any]]:
     found, scenario = result.bottlenecks.head(MOST_ROWS), result.scenario
     kinds = dict.fromkeys(scenario.operators, "operators") | dict.fromkeys(scenario.tools, "tool")
@@ -166,10 +186,10 @@ def _dispatch_lists(result: Tables, work: pd.DataFrame, by: str) -> dict[str, Li
     return {name: _without_empty_columns(each) for name, each in found.items()}
 
 
-def _without_empty_columns(listing: Listing) -> Listing:
-    is_used = [any(cells) for cells in zip(*listing.rows, strict=True)]
-    rows = [tuple(compress(row, is_used)) for row in listing.rows]
-    return Listing([*compress(listing.headings, is_used)], rows)
+def _without_empty_columns(table: Listing) -> Listing:
+    is_used = [any(cells) for cells in zip(*table.rows, strict=True)]
+    rows = [tuple(compress(row, is_used)) for row in table.rows]
+    return Listing([*compress(table.headings, is_used)], rows)
 
 
 def _day(text: Any) -> str:

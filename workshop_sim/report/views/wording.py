@@ -23,7 +23,11 @@ PART_NAMES = {
     "breakdown": "breakdowns",
     "planned_downtime": "planned downtime",
 }
-_RELEASE = "the wait for release"
+_WAITS = {  # the causes of lateness that have no machine
+    "order_pool": "the wait for release",
+    "material": "the wait for material",
+    "child_order": "the wait for child orders",
+}
 _MOVES = {"machine": "changed machine", "sequence": "changed sequence", "time": "only slid in time"}
 
 
@@ -46,6 +50,12 @@ def headline(result: "Tables") -> str:
 def verdict(result: "Tables") -> str:
     """What is late, by how much, and the main cause. It covers the warm-up's orders too."""
     late, orders = result.late_orders, result.orders[result.orders["status"] != "cancelled"]
+    count = int((orders["status"] == "stopped").sum())
+    stopped = [f"{counted(count, 'order')} cannot be completed, for lack of material."] * bool(
+        count
+    )
+    if late.empty and stopped:
+        return f"{stopped[0]} No other is late."
     if late.empty:
         return "No order is late." if orders["due"].notna().any() else "No order has a due date."
     worst, verb = late.iloc[0], "is" if len(late) == 1 else "are"
@@ -61,23 +71,23 @@ def verdict(result: "Tables") -> str:
     if hopeless := int((late["unavoidable_tardiness"] > 0).sum()):
         who = "It" if len(late) == 1 else f"{hopeless:,} of them"
         sentences.append(f"{who} would be late even in an empty shop.")
+    causes = {_WAITS[part]: tardiness for part, tardiness in _waiting(result).items()}
     for first in result.bottlenecks.head(1).itertuples():
-        cause = f"{first.machine or first.pool} ({PART_NAMES[first.mostly]})"
-        cause = _RELEASE if _pool_tardiness(result) > first.tardiness else cause
-        sentences.append(f"The largest cause of lateness is {cause}.")
-    if result.bottlenecks.empty and _pool_tardiness(result):
-        sentences.append(f"The largest cause of lateness is {_RELEASE}.")
-    return " ".join(sentences)
+        name = f"{first.machine or first.pool} ({PART_NAMES[first.mostly]})"
+        causes = {name: first.tardiness} | causes
+    if causes:
+        sentences.append(f"The largest cause of lateness is {max(causes, key=causes.__getitem__)}.")
+    return " ".join([*sentences, *stopped])
 
 
-def _pool_tardiness(result: "Tables") -> float:
-    """The order pool's part of the tardiness, shared out as for the bottlenecks."""
+def _waiting(result: "Tables") -> dict[str, float]:
+    """By part of the flow time: its tardiness, shared out as for the bottlenecks."""
     from workshop_sim.report.data.lateness.explanation import shared_out  # --help loads this file
 
-    if "pool_time" not in result.orders:
-        return 0
-    delays = shared_out(result.orders, result.flow_times)
-    return float(delays["tardiness"][delays["part"] == "order_pool"].sum())
+    if not result.flow_times["part"].isin([*_WAITS]).any():
+        return {}
+    by_part = shared_out(result.orders, result.flow_times).groupby("part")["tardiness"].sum()
+    return {part: float(by_part[part]) for part in _WAITS if by_part.get(part)}
 
 
 def lines(result: "Tables") -> list[Line]:
@@ -92,8 +102,14 @@ def _outcome(result: "Tables") -> list[Line]:
     found = [("Now", result._words.moment(result._now))] if result.scenario.now is not None else []
     found += [("Orders", orders), ("Tardiness", f"{total} in all, mean {mean}, worst {worst}")]
     if finished := summary.get("finished_orders"):
-        more = f" and {len(finished) - MOST_NAMED:,} more" * (len(finished) > MOST_NAMED)
-        found.append(("Finished", f"{', '.join(finished[:MOST_NAMED])}{more}, before now"))
+        found.append(("Finished", f"{_some(finished)}, before now"))
+    if stopped := summary.get("stopped_orders"):
+        found.append(("Stopped", f"{_some(stopped)}: in none of these figures"))
+    if summary.get("shortages"):
+        parts = result.shortages.groupby("action", sort=False)["part"].unique()
+        found.append(
+            ("Material", "; ".join(f"{do} {_some([*each])}" for do, each in parts.items()))
+        )
     if summary["weighted_tardiness"] != summary["total_tardiness"]:
         found.append(("Weighted", span(summary["weighted_tardiness"])))
     end = result._words.moment(result.makespan, ending=True)
@@ -108,6 +124,11 @@ def _outcome(result: "Tables") -> list[Line]:
         ),
         ("Flow time", flow),
     ]
+
+
+def _some(names: list[str]) -> str:
+    more = f" and {len(names) - MOST_NAMED:,} more" * (len(names) > MOST_NAMED)
+    return ", ".join(names[:MOST_NAMED]) + more
 
 
 def _use_of_the_shop(result: "Tables") -> list[Line]:

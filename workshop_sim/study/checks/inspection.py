@@ -7,7 +7,9 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import groupby, pairwise
 from math import inf
 
-from workshop_sim.core.ticks import NEVER, all_to_units, to_units
+import numpy as np
+
+from workshop_sim.core.ticks import NEVER, Ints, all_to_units, to_units
 from workshop_sim.instance.instance import Instance
 from workshop_sim.reading.schedules import Row, StintRow
 from workshop_sim.simulation.outset import fixed_work_of
@@ -36,6 +38,7 @@ class Inspection:
         self.faults += [
             *self._people.faults,
             *self._orders(),
+            *self._material(),
             *self._outset(),
             *self._durations(),
             *self._links(),
@@ -90,7 +93,8 @@ class Inspection:
             number, name = instance.numbers.get((row.order, row.operation)), name_of(row)
             if number is None:
                 has_begun = row.order in instance.today.routings
-                yield f"{name} is {'finished already, or ' * has_begun}not in the scenario"
+                spared = "not to be made, or " * (row.order in instance.material.routings)
+                yield f"{name} is {'finished already, or ' * has_begun}{spared}not in the scenario"
             elif number in self._placed:
                 yield f"{name} appears twice"
             else:
@@ -109,7 +113,7 @@ class Inspection:
 
     def _orders(self) -> Iterator[str]:
         for operation, order in enumerate(self._problem.order.tolist()):
-            row, arrival = self._placed.get(operation), to_units(self._problem.arrival[order])
+            row, arrival = self._placed.get(operation), to_units(self._arrivals[order])
             if row is None:
                 if order not in self._cancelled:
                     yield f"{self._instance.describe(operation)} is missing"
@@ -121,13 +125,26 @@ class Inspection:
             elif row.start > self._cancelled.get(order, inf) + TOLERANCE:
                 yield f"{name_of(row)} starts after the order was cancelled"
 
+    @cached_property
+    def _arrivals(self) -> Ints:
+        return np.maximum(self._instance.arrivals, 0)
+
+    def _material(self) -> Iterator[str]:
+        for operation, supply in self._instance.awaited.items():
+            row, comes = self._placed.get(operation), to_units(supply.portion.at)
+            if row and row.start < comes - TOLERANCE:
+                starts = f"{name_of(row)} starts at {row.start:.10g}"
+                yield f"{starts}, before its {supply.part} comes, at {comes:.10g}"
+
     def _outset(self) -> Iterator[str]:
         """Now, the work under way, the pins, and the waits after finished work."""
         outset, now = self._instance.outset, to_units(self._instance.now)
         for operation, row in self._placed.items():
             starts = f"{name_of(row)} starts at {row.start:.10g}"
             release = to_units(self._problem.release[operation])
-            arrival = to_units(self._problem.arrival[self._problem.order[operation]])
+            arrival = to_units(self._arrivals[self._problem.order[operation]])
+            if supply := self._instance.awaited.get(operation):  # that has its own fault
+                arrival = max(arrival, to_units(supply.portion.at))
             if operation in outset.under_way and abs(row.start - now) > TOLERANCE:
                 yield f"{starts}, but is under way, so its row must start now, at {now:.10g}"
             elif operation in outset.pins:
@@ -205,13 +222,16 @@ class Inspection:
             if (after := self._placed.get(successor)) is None:
                 continue
             if (row := self._placed.get(operation)) is None:
-                yield f"{name_of(after)} runs without {self._instance.names[operation][1]}"
+                order, name = self._instance.names[operation]
+                if order == after.order:
+                    yield f"{name_of(after)} runs without {name}"
                 continue
             wait = after.start - row.end
             if problem.sends[operation] and wait < least[operation]:
                 yield from self._transfers.faults(operation, successor)
             elif wait < -TOLERANCE:
-                yield f"{name_of(row)} ends after {after.operation} starts"
+                later = after.operation if after.order == row.order else name_of(after)
+                yield f"{name_of(row)} ends after {later} starts"
             elif wait < least[operation] - TOLERANCE:
                 yield _waits(row, after, f"less than its min_wait of {least[operation]:.10g}")
             elif wait > most[operation] + TOLERANCE:
@@ -235,6 +255,7 @@ class Inspection:
         """Before it, nothing excuses a breach."""
         times = self._stops.unplanned_starts()
         times += [to_units(each.start) for each in self._instance.disruptions.absences]
+        times += [to_units(each.at) for each in self._instance.late_deliveries]
         resources = self._problem.resources
         if resources.changeovers or resources.capacities:  # the next changeover or load may differ
             times += self._cancelled.values()

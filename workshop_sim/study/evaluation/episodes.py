@@ -88,7 +88,10 @@ class _Cost:
     """The objective's figure, if every order in the shop were to complete now."""
 
     def __init__(self, shop: DrawnShop) -> None:
-        self._problem, self._counted = shop.instance.problem, shop.counted.orders
+        self._problem, self._counted = (
+            shop.instance.problem,
+            shop.counted.orders & ~shop.instance.is_stopped,
+        )
         problem, objective = self._problem, self._problem.objective
         self._arrival, self._settled = problem.arrival.copy(), np.zeros(2)
         self._kind = problem.by_latest, objective == "weighted_late_orders"

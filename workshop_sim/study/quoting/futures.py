@@ -1,5 +1,6 @@
 """Runs the shop through the futures that it may meet, with the new order and without."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from math import ceil, inf
@@ -9,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from workshop_sim.core.chance import replication_seed
+from workshop_sim.core.errors import InputError, ScenarioWarning
+from workshop_sim.core.orders import Names
 from workshop_sim.core.problem import NONE, Problem, Schedule
 from workshop_sim.core.ticks import TICKS_PER_UNIT, Tick, to_ticks, to_units
 from workshop_sim.core.validator import violations
@@ -17,8 +20,9 @@ from workshop_sim.planners.computing.budget import Budget
 from workshop_sim.planners.ha_cp.tuning import TUNED
 from workshop_sim.planners.policies import POLICIES, Policy, ha_cp
 from workshop_sim.reading.time_words import TimeWords
-from workshop_sim.reading.today import Names, Place
+from workshop_sim.reading.today import Place
 from workshop_sim.reading.validation import validated
+from workshop_sim.report.data.lateness.sentences import why_stopped
 from workshop_sim.scenario.arrival_model import Arrivals
 from workshop_sim.scenario.fields import SECONDS_IN
 from workshop_sim.scenario.model import ListedOrder, Scenario
@@ -60,8 +64,12 @@ class Futures:
         if policy is POLICIES["ha-cp"] and not (self.outlook.rate or shop.arrivals):
             policy = ha_cp(NO_FURTHER_ORDERS)  # or it would make orders late to leave room
         self.policy, self._window = policy, to_ticks(own_window(self._scenario, policy))
-        self._routing = (self._scenario._routings or {})[self.order.product, self.order.quantity]
         instance = realise(self._scenario)
+        if cause := why_stopped(instance.material).get(self.order.id):
+            raise InputError(f"no date can be promised. {cause}")
+        self.supplies = [each for each in instance.material.supplies if each.order == self.order.id]
+        whole = (self._scenario._routings or {})[self.order.product, self.order.quantity]
+        self._routing = instance.material.routings.get(self.order.id, whole)
         self._resources = instance.facilities.resources
         listed = {each.id for each in self.listed_by(to_units(clock.now))}
         size = sum(len(each.routing.names) for each in instance.orders if each.id in listed)
@@ -90,7 +98,8 @@ class Futures:
     def scenario(self, seed: int, due: float, with_order: bool = True) -> Scenario:
         """It leaves out the orders that come too late to matter."""
         shop, until = self._scenario, self.arrival + BEYOND * max(due - self.arrival, 0)
-        kept = self._named | {each.id for each in self.listed_by(until)}
+        holds_material = shop.has_material  # then each listed order keeps what it has been given
+        kept = self._named | {each.id for each in self.listed_by(inf if holds_material else until)}
         orders = [each for each in self._shop.orders if each.id in kept]
         orders += [self.order.model_copy(update={"due": due})] * with_order
         return shop._with(
@@ -102,7 +111,7 @@ class Futures:
         )
 
     def play(self, future: int, due: float, with_order: bool = True) -> pd.DataFrame:
-        """Each order's completion, and whether it is late. A cancelled one has no row."""
+        """Each order's completion, and whether it is late. One that never ends has no row."""
         seed = replication_seed(self._shop.seed, future + 1)  # not that of the scenario's own run
         instance = self._never_cancelled(realise(self.scenario(seed, due, with_order), self._start))
         own, policy = self._shop.controller, self.policy
@@ -185,7 +194,11 @@ def _with_order(shop: Scenario, order: dict[str, Any]) -> Scenario:
     entry |= {key: value for key, value in order.items() if value is not None}
     start = TimeWords.of(shop).clock.start
     data |= {"orders": [*data.get("orders", []), entry], "start": start}
-    return validated(data, locate=lambda _: "")
+    # The shop's own doubts have been told, and material is given out again below.
+    with warnings.catch_warnings(action="ignore", category=ScenarioWarning):
+        scenario = validated(data, locate=lambda _: "")
+    scenario._quoted = name
+    return scenario
 
 
 def _fates(instance: Instance, shop: Shop) -> pd.DataFrame:
@@ -194,4 +207,4 @@ def _fates(instance: Instance, shop: Shop) -> pd.DataFrame:
     np.maximum.at(ends, problem.order, shop.state.plan.end)
     fates = {"completion": ends / TICKS_PER_UNIT, "is_late": ends > shop.state.due}
     table = pd.DataFrame(fates, [order.id for order in instance.orders])
-    return table.drop(table.index[list(shop.cancelled)])
+    return table.drop(table.index[[*{*shop.cancelled, *np.flatnonzero(instance.is_stopped)}]])

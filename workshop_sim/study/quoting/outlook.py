@@ -35,10 +35,11 @@ class Outlook:
             return cls([], 0, now, "Further orders come as the scenario's `arrivals` say.")
         clock, unit = words.clock, words.day_name if words.clock.start else words.unit
         day = words.day_length if clock.start else 1
-        arrivals = [to_units(clock.ticks(order.arrival)) for order in scenario.orders]
+        orders = [order for order in scenario.orders if not order.parent]  # copies make their parts
+        arrivals = [to_units(clock.ticks(order.arrival)) for order in orders]
         models = [
             (order, None if order.due is None else max(to_units(clock.due(order.due)) - came, 0))
-            for order, came in zip(scenario.orders, arrivals, strict=True)
+            for order, came in zip(orders, arrivals, strict=True)
         ]
         past = [each for each in arrivals if each <= now]
         rate = (_rate_of(past) or _rate_of(arrivals)) if per_day is None else per_day / day

@@ -1,6 +1,7 @@
 """Quotes a new order: the date to promise, and what that does to the other orders."""
 
 import warnings
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
@@ -35,6 +36,7 @@ FEWEST_RUNS, MOST_RUNS = 12, 200  # unless the user gives a number
 START_EFFORT = 0.15  # of the scenario's, for the plan that all runs start from
 START_SIZE = 2000  # operations, up to which that plan takes in orders that are listed for later
 PAIRED_SHARE = 0.3  # of the runs, which are repeated without the order
+MOST_PARTS = 6  # that are named, the last to come first
 AT_A_COST = (
     "That makes others late, so a later plan may let this order slip instead. To guard its date, "
     "enter it with a higher weight."
@@ -107,7 +109,12 @@ def _soonest(shop: Scenario) -> Scenario:
     clock, size, kept = clock_of(shop), 0, set()
     named = {each.order for each in (*shop.progress, *shop.pins)}
     for order in sorted(shop.orders, key=lambda each: clock.ticks(each.arrival)):
-        if size < START_SIZE or clock.ticks(order.arrival) <= clock.now or order.id in named:
+        if (
+            size < START_SIZE
+            or shop.has_material
+            or clock.ticks(order.arrival) <= clock.now
+            or order.id in named
+        ):
             kept.add(order.id)
         size += len((shop._routings or {})[order.product, order.quantity].names)
     return shop._with(orders=[each for each in shop.orders if each.id in kept], start=clock.start)
@@ -137,6 +144,7 @@ class _Quoting:
         lines = [
             *[self._no_date(asked)] * (promise is None and wanted is None),
             *self._answer(due, date, confidence, trials, is_promised=promise is not None),
+            *self._material(),
             *self._delays(effects),
             *self._assumptions(runs := min(self._runs, len(trials))),
         ]
@@ -218,6 +226,23 @@ class _Quoting:
         lead = words.span(due - self._futures.arrival)
         promise = f"Promise {lot} for {when}, a lead time of {lead}"
         return [f"{promise}, with {number(100 * chance)}% confidence.", *usual]
+
+    def _material(self) -> list[str]:
+        totals, comes = defaultdict[tuple[str, str], float](float), dict[tuple[str, str], float]()
+        for _, _, part, portion in self._futures.supplies:
+            totals[key := (portion.source, part)] += portion.quantity
+            comes[key] = max(comes.get(key, 0), to_units(portion.at))
+        sources = {"stock": "from stock", "delivery": "due {}", "purchase": "to be bought, due {}"}
+        lines = [
+            f"  {number(totals[key])} x {key[1]}, {sources[key[0]].format(self._words.day(time))}"
+            for key, time in sorted(comes.items(), key=lambda each: -each[1])
+        ]
+        more = [f"  and {len(lines) - MOST_PARTS:,} more"] * (len(lines) > MOST_PARTS)
+        return [
+            "It takes only material that no other order has:",
+            *lines[:MOST_PARTS],
+            *more,
+        ] * bool(lines)
 
     def _delays(self, effects: pd.DataFrame) -> list[str]:
         if losers := pairs.losers(effects, self._words):

@@ -224,13 +224,13 @@ def _perform(run: Run, threads: int) -> Outcome:
 
 
 def _fates(orders: pd.DataFrame, tried: Scenario, shop: Scenario) -> pd.DataFrame:
-    """The orders that were not cancelled, on the clock of the shop as it is."""
+    """The orders that were completed, on the clock of the shop as it is."""
     for name in ("arrival", "due", "completion") if tried.calendars != shop.calendars else ():
         orders[name] = _on_clock(orders[name], clock_of(tried), clock_of(shop), name != "arrival")
     orders["is_counted"] = orders.index.isin(counted_rows(shop, orders).index)
     orders["is_late"] = orders["status"] == "late"
     orders["tardiness"] = (orders["completion"] - orders["due"]).where(orders["is_late"], 0)
-    return orders[orders["status"] != "cancelled"].set_index("order")
+    return orders[orders["completion"].notna()].set_index("order")
 
 
 def _on_clock(times: pd.Series, own: Clock, other: Clock, are_ends: bool) -> pd.Series:

@@ -21,6 +21,7 @@ _MOMENTS = {  # by section, and whether each is the end of something
     "downtime": {"at": False, "until": True},
     "progress": {"end": True},
     "pins": {"start": False},
+    "deliveries": {"at": False},
 }
 
 

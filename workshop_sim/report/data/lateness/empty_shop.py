@@ -15,6 +15,7 @@ def earliest_completions(instance: Instance) -> Ints:
     problem, pinned = _with_true_durations(instance), instance.pinned
     ready, found = problem.earliest.copy(), problem.arrival.copy()
     ready[pinned] = np.maximum(problem.arrival[problem.order[pinned]], problem.now)  # pins can move
+    ready = np.maximum(ready, instance.supplied)
     np.maximum.at(found, problem.order, earliest_ends(problem, ready))
     return found
 

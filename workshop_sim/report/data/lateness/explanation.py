@@ -11,7 +11,7 @@ from workshop_sim.reading.time_words import TimeWords
 from workshop_sim.report.data.counted import counted_rows
 from workshop_sim.report.data.lateness.empty_shop import earliest_completions
 from workshop_sim.report.data.lateness.flow_times import PARTS, flow_times
-from workshop_sim.report.data.lateness.sentences import why_late
+from workshop_sim.report.data.lateness.sentences import waits_for, why_late, why_stopped
 from workshop_sim.report.data.tables import named
 from workshop_sim.simulation.run import Record
 
@@ -26,7 +26,7 @@ class Explanation(NamedTuple):
 
 
 def explain(record: Record, orders: pd.DataFrame) -> Explanation:
-    instance, split = record.instance, flow_times(record)
+    instance, (split, starved) = record.instance, flow_times(record)
     scenario, shop = instance.scenario, instance.facilities
     parts = pd.DataFrame(
         {
@@ -38,8 +38,13 @@ def explain(record: Record, orders: pd.DataFrame) -> Explanation:
         dtype="str",
     ).assign(time=all_to_units(split["ticks"].to_numpy()))
     unavoidable = all_to_units(np.maximum(earliest_completions(instance) - record.due, 0))
+    unavoidable = np.pad(unavoidable, (0, len(orders) - len(unavoidable)))
     orders = orders.assign(unavoidable_tardiness=unavoidable * (orders["status"] == "late"))
-    sentences = _sentences(orders, parts, TimeWords(instance.clock, scenario.time_unit))
+    words = TimeWords(instance.clock, scenario.time_unit)
+    waits = {
+        instance.names[e][0]: waits_for(record, e, child, words) for e, child in starved.tolist()
+    }
+    sentences = _sentences(orders, parts, waits, words) | why_stopped(instance.material)
     reasons = orders.assign(why_late=[sentences.get(each, "") for each in orders["order"]])
     return Explanation(
         reasons[REASONS].astype({"why_late": "str"}),
@@ -57,13 +62,16 @@ def unexplained(orders: pd.DataFrame) -> Explanation:
     )
 
 
-def _sentences(orders: pd.DataFrame, parts: pd.DataFrame, words: TimeWords) -> dict[str, str]:
+def _sentences(
+    orders: pd.DataFrame, parts: pd.DataFrame, waits: dict[str, str], words: TimeWords
+) -> dict[str, str]:
     late, by_order = orders[orders["status"] == "late"], defaultdict(list)
     parts = parts[parts["order"].isin(late["order"])]
     for order, part, machine, pool, time in zip(*parts.to_dict("list").values(), strict=True):
         by_order[order].append((part, machine or pool, time))
     return {
-        order.order: why_late(order, by_order[order.order], words) for order in late.itertuples()
+        order.order: why_late(order, by_order[order.order], waits.get(order.order, ""), words)
+        for order in late.itertuples()
     }
 
 

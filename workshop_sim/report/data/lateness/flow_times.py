@@ -3,6 +3,7 @@
 The chain runs back from the order's last operation, always to the predecessor that was ready last.
 Each of its operations has a required wait, then a wait for something in its way, then its run.
 One that sends pieces ahead is on the chain only until the next can start on them.
+The chain begins at an operation that was ready before its material or a child order was.
 """
 
 from collections.abc import Iterator
@@ -21,7 +22,7 @@ from workshop_sim.simulation.run import Record
 PARTS = (
     *("work", "changeover", "queueing", "operators", "parts", "min_wait", "closed"),
     *("breakdown", "planned_downtime", "held", "pinned", "before_now", "order_pool"),
-    *("filling", "shop_closed"),
+    *("filling", "shop_closed", "material", "child_order"),
 )
 _PART_OF = {
     Obstacle.SHOP_CLOSED: "shop_closed",
@@ -46,13 +47,16 @@ class _Pieces(NamedTuple):
     ticks: Ints
 
 
-def flow_times(record: Record) -> pd.DataFrame:
-    """Rows of order, part, machine, pool and ticks, all as numbers. Cancelled orders have none."""
+def flow_times(record: Record) -> tuple[pd.DataFrame, Ints]:
+    """Rows of order, part, machine, pool and ticks, all as numbers, for the completed orders.
+
+    Also rows of an operation that begins a chain by waiting, and the child's last one or NONE.
+    """
     chains = _Chains(record)
     pieces = [*chains.beginnings(), *chains.waits(), *chains.runs()]
     rows = np.concatenate([np.column_stack(np.broadcast_arrays(*each)) for each in pieces])
     table = pd.DataFrame(rows[rows[:, -1] != 0], columns=_Pieces._fields)
-    return table.groupby(list(_Pieces._fields[:-1]), as_index=False).sum()
+    return table.groupby(list(_Pieces._fields[:-1]), as_index=False).sum(), chains.suppliers()
 
 
 class _Chains:
@@ -69,11 +73,16 @@ class _Chains:
             chosen = problem.option_machine[rows.target_option] == record.done.machine[target]
             self._passed_on[rows.link[chosen]] = start[chosen]
         self._pooled = outcomes_of(record).pool_time[problem.order]
-        came = np.maximum(problem.arrival, problem.now)[problem.order]
-        self._there = came + self._pooled  # its parts are
-        np.maximum.at(self._there, problem.link_target, self._passed_on)
-        self._ready = np.minimum(np.maximum(self._there, problem.earliest), record.done.start)
-        self._before = self._critical_predecessors()
+        came = np.maximum(record.instance.arrivals, problem.now)[problem.order] + self._pooled
+        joins, target = problem.joins, problem.link_target
+        self._there, self._supplied = came.copy(), record.instance.supplied.copy()  # its parts are
+        np.maximum.at(self._there, target[~joins], self._passed_on[~joins])
+        np.maximum.at(self._supplied, target[joins], self._passed_on[joins])
+        self._is_starved = (self._supplied >= self._there) & (self._supplied > came)
+        self._there[self._is_starved] = came[self._is_starved]
+        ready = np.maximum.reduce([self._there, problem.earliest, self._supplied])
+        self._ready = np.minimum(ready, record.done.start)
+        self._before = np.where(self._is_starved, NONE, self._critical_predecessors())
         self._chain = chain = self._operations()
         self._until = record.done.end.copy()  # by operation: when the chain leaves it
         is_on_chain = np.isin(problem.link_target, chain) & (
@@ -90,10 +99,24 @@ class _Chains:
         yield self._plain("before_now", first, (there - pooled - arrival)[first])
         yield self._plain("order_pool", first, pooled[first])
         yield self._plain("min_wait", later, there[later] - end[self._before[later]])
+        starved, child = self.suppliers().T
+        supplied = np.where(self._is_starved, np.minimum(self._supplied, self._ready), there)
+        yield self._plain("material", starved, (supplied - there)[starved] * (child == NONE))
+        yield self._plain("child_order", starved, (supplied - there)[starved] * (child != NONE))
         # Only a pin, or a required wait after finished work, holds it back any longer.
-        rest, is_pinned = (self._ready - there)[chain], np.isin(chain, self._record.instance.pinned)
+        rest, is_pinned = (
+            (self._ready - supplied)[chain],
+            np.isin(chain, self._record.instance.pinned),
+        )
         yield self._plain("pinned", chain, rest * is_pinned)
         yield self._plain("min_wait", chain, rest * ~is_pinned)
+
+    def suppliers(self) -> Ints:
+        problem, child = self._problem, np.full(len(self._problem), NONE)
+        is_last = problem.joins & (self._passed_on == self._supplied[problem.link_target])
+        child[problem.link_target[is_last]] = problem.link_source[is_last]
+        starved = self._chain[self._is_starved[self._chain]]
+        return np.column_stack([starved, child[starved]])
 
     def waits(self) -> Iterator[_Pieces]:
         chain = self._chain[self._ready[self._chain] < self._done.start[self._chain]]
@@ -160,6 +183,7 @@ class _Chains:
             (self._done.start - self._ready)[source],
         )
         links = np.lexsort((-waited, is_free, self._passed_on, target))
+        links = links[~problem.joins[links]]
         links = links[np.diff(target[links], append=NONE) != 0]
         found = np.full(len(problem), NONE)
         found[target[links]] = source[links]
@@ -169,7 +193,7 @@ class _Chains:
         order, before, found = self._problem.order, self._before.tolist(), []
         by_end = np.lexsort((self._done.end, order))
         last = by_end[np.diff(order[by_end], append=NONE) != 0]
-        for operation in last[~np.isin(order[last], list(self._record.cancelled))].tolist():
+        for operation in last[outcomes_of(self._record).completion[order[last]] < NEVER].tolist():
             while operation != NONE:
                 found.append(operation)
                 operation = before[operation]

@@ -1,9 +1,16 @@
 """Says in a few sentences why an order is late."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
+from workshop_sim.core.problem import NONE
+from workshop_sim.core.ticks import to_units
+from workshop_sim.core.words import number
+from workshop_sim.reading.material.allocation import Material
+from workshop_sim.reading.names import listing
 from workshop_sim.reading.time_words import TimeWords
+from workshop_sim.simulation.run import Record
 
 MOST_DELAYS = 3
 LEAST_SHARE = 0.05  # of the longest delay; a shorter one is not worth naming
@@ -21,13 +28,20 @@ _PHRASES = {
     "held": "held back by the plan",
     "filling": "waiting for a fuller load of {}",
     "pinned": "waiting for its pinned start",
+    "material": "waiting for material",
+    "child_order": "waiting for its child order",
 }
 
 
-def why_late(order: Any, parts: Iterable[tuple[str, str, float]], words: TimeWords) -> str:
-    """order: a row of the late orders. parts: of its flow time, with the machine or the pool."""
+def why_late(
+    order: Any, parts: Iterable[tuple[str, str, float]], wait: str, words: TimeWords
+) -> str:
+    """order: a row of the late orders. parts: of its flow time, with the machine or the pool.
+
+    wait: a sentence on its material, if that holds it up.
+    """
     parts = sorted(parts, key=lambda each: -each[2])
-    sentences = [f"Late by {words.lateness(order.due, order.completion)}."]
+    sentences = [f"Late by {words.lateness(order.due, order.completion)}.", *[wait] * bool(wait)]
     spent = [each for each in parts if each[0] != "before_now"]
     came_before = len(spent) < len(parts)
     if order.unavoidable_tardiness:
@@ -35,6 +49,32 @@ def why_late(order: Any, parts: Iterable[tuple[str, str, float]], words: TimeWor
     if spent:
         sentences.append(_time_spent(spent, came_before, words))
     return " ".join(sentences)
+
+
+def waits_for(record: Record, operation: int, child: int, words: TimeWords) -> str:
+    """child: the last operation of the order that it waits for, or NONE for material."""
+    if child != NONE:
+        ends = words.moment(to_units(record.done.end[child]), ending=True)
+        return f"It waits for order {record.instance.names[child][0]}, which ends {ends}."
+    supply, promised = record.instance.awaited[operation], record.instance.material.awaited
+    comes, planned = (words.day(to_units(e.portion.at)) for e in (supply, promised[supply[:2]]))
+    late = f", but late until {comes}" * (comes != planned)
+    if supply.portion.source == "purchase":
+        return f"It waits for {supply.part}, which must be bought and is then due {planned}{late}."
+    return f"It waits for {supply.part}, due {planned}{late}."
+
+
+def why_stopped(material: Material) -> dict[str, str]:
+    """By order."""
+    causes = defaultdict[str, dict[str, None]](dict)
+    for order, _, part, portion in material.supplies:
+        if portion.source == "nothing":
+            causes[order][f"nothing supplies {number(portion.quantity)} of its {part}"] = None
+    for child in material.stopped:
+        for parent, _ in material.feeds.get(child, ()):
+            causes[parent][f"its child order {child} is stopped"] = None
+    told = {order: listing(causes[order]) or "its lot is scrapped" for order in material.stopped}
+    return {order: f"It cannot be completed: {cause}." for order, cause in told.items()}
 
 
 def _even_alone(order: Any, came_before: bool, words: TimeWords) -> str:

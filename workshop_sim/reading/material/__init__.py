@@ -1,0 +1,1 @@
+"""Who gets which material. It reaches a plan only as lots, links and earliest starts."""
