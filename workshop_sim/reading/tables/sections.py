@@ -11,7 +11,7 @@ from typing import Any
 from workshop_sim.core.errors import InputError, suggest, warn
 from workshop_sim.reading.references import entries, listed, mapping
 from workshop_sim.reading.tables.calendars import complete_calendars, read_holidays, read_shifts
-from workshop_sim.reading.tables.changeovers import read_changeovers, read_families
+from workshop_sim.reading.tables.changeovers import read_changeovers
 from workshop_sim.reading.tables.context import Context
 from workshop_sim.reading.tables.entries import downtime_of, orders_of, times_of
 from workshop_sim.reading.tables.finding import (
@@ -22,6 +22,7 @@ from workshop_sim.reading.tables.finding import (
     meaning_in,
 )
 from workshop_sim.reading.tables.headers import header_of
+from workshop_sim.reading.tables.items import read_families
 from workshop_sim.reading.tables.layout_model import Layout
 from workshop_sim.reading.tables.layouts import (
     ARRIVALS,

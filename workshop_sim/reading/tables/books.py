@@ -1,0 +1,187 @@
+"""Finds which of several titled sheets holds each table, and which of them are left."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from contextlib import suppress
+
+from workshop_sim.core.errors import InputError, warn
+from workshop_sim.reading.names import listing
+from workshop_sim.reading.tables.finding import IGNORE, Meanings, header_row, missing
+from workshop_sim.reading.tables.headers import header_of
+from workshop_sim.reading.tables.layout_model import Layout
+from workshop_sim.reading.tables.layouts import CHANGEOVERS, ORDERS, SECTIONS, SETTINGS
+from workshop_sim.reading.tables.matrices import in_rows
+from workshop_sim.reading.tables.sheets import Sheet
+from workshop_sim.reading.tables.words import ASIDES, plain
+
+
+class Book(ABC):
+    def __init__(self, name: str) -> None:
+        self.name, self.titles = name, list[str]()
+        self._hidden: set[str] = set()
+        self._used: set[str] = set()
+
+    @abstractmethod
+    def sheet(self, title: str) -> Sheet: ...
+
+    def has(self, layout: Layout, said: Mapping[str, str]) -> bool:
+        return bool(self._titled(layout, said, Meanings({})))
+
+    def title_for(self, layout: Layout, said: Mapping[str, str], given: Meanings) -> str | None:
+        """The sheet that the user named for this table, or else that has one of its titles."""
+        ranked = sorted((rank, title) for title, rank in self._titled(layout, said, given).items())
+        if len(ranked) > 1 and ranked[0][0] == ranked[1][0]:
+            raise InputError(
+                f"{self.name}: both {ranked[0][1]!r} and {ranked[1][1]!r} could be the "
+                f'{layout.name}. Give --sheet "TITLE={layout.name}" (reading.sheets in a scenario).'
+            )
+        return self._taken([title for _, title in ranked[:1]], layout, said)[0] if ranked else None
+
+    def sheets_for(self, layout: Layout, said: Mapping[str, str], given: Meanings) -> list[Sheet]:
+        """Those with one of the table's titles, or with a hint of it and with its columns."""
+        told = {plain(title): plain(table) for title, table in said.items()}
+        self._used |= {title for title in self.titles if told.get(plain(title)) == IGNORE}
+        if layout.many:
+            titles = self._taken([*self._titled(layout, said, given)], layout, said)
+        else:
+            titles = list(filter(None, [self.title_for(layout, said, given)]))
+        if layout.many or not titles:
+            hinted = [
+                title
+                for title in self._free(told)
+                if layout.is_hinted_by(title) and self._fits_best(title, layout, given)
+            ]
+            visible = [title for title in hinted if title not in self._hidden]
+            hinted = visible if visible or titles else hinted
+            titles += self._taken(
+                hinted if layout.many or len(hinted) == 1 else [], layout, said, False
+            )
+        return [self.sheet(title) for title in titles]
+
+    def _titled(self, layout: Layout, said: Mapping[str, str], given: Meanings) -> dict[str, int]:
+        """With their ranks. A hidden sheet counts only if it is named, or no other will do."""
+        told = {plain(title): plain(table) for title, table in said.items()}
+        ranks = {e: rank for e in self.titles if (rank := _rank(e, layout, told)) is not None}
+        shown = {
+            title: rank for title, rank in ranks.items() if rank < 0 or title not in self._hidden
+        }
+        if shown or not ranks:
+            return shown
+        rivals = (each for each in self._free(told) if each not in self._hidden)
+        return (
+            {}
+            if any(self._has_columns(each, layout, given) for each in rivals if layout.required)
+            else ranks
+        )
+
+    def _free(self, told: Mapping[str, str]) -> list[str]:
+        """The sheets that are not taken, and that have no table's title."""
+        return [
+            title
+            for title in self.titles
+            if title not in self._used
+            and plain(title) not in told
+            and all(_rank(title, each, {}) is None for each in (*SECTIONS.values(), SETTINGS))
+        ]
+
+    def _has_columns(self, title: str, layout: Layout, given: Meanings) -> bool:
+        others = (each for each in SECTIONS.values() if each.hints)
+        return not missing(
+            layout, header_row(self.sheet(title).rows, layout, given)[1]
+        ) and not any(
+            self._fits_best(title, each, given) for each in others if each.is_hinted_by(title)
+        )
+
+    def _taken(
+        self, titles: list[str], layout: Layout, said: Mapping[str, str], by_title: bool = True
+    ) -> list[str]:
+        """Marks them as used. Unless the user named them, their titles must be understood."""
+        self._used.update(titles)
+        for title in (each for each in titles if plain(each) not in map(plain, said)):
+            flag = f'--sheet "{title}={layout.name}"'
+            silence = f"To silence this, give {flag}."
+            if title in self._hidden:
+                warn(f"{self.name}: the hidden sheet {title!r} is read. {silence}")
+            unknown = [
+                word for word in header_of(title).unknown if by_title and not word.isdecimal()
+            ]
+            if unknown := [word for word in unknown if word not in ASIDES]:
+                cause = (
+                    f"{self.name}: in the title {title!r}, `{' '.join(unknown)}` is not understood."
+                )
+                if not layout.required:
+                    raise InputError(f'{cause} Give {flag}, or --sheet "{title}={IGNORE}".')
+                warn(f"{cause} It is read as {layout.name}. {silence}")
+        return titles
+
+    def _fits_best(self, title: str, layout: Layout, given: Meanings) -> bool:
+        with suppress(InputError):  # the warning of sheets that were not read names it
+            sheet = self.sheet(title)
+            if layout is CHANGEOVERS and in_rows(sheet, given, []) is not sheet:
+                return True
+            found = {key: header_row(sheet.rows, each, given)[1] for key, each in SECTIONS.items()}
+            fitting = {
+                SECTIONS[key].name: len(columns)
+                for key, columns in found.items()
+                if not missing(SECTIONS[key], columns)
+                and columns.keys() & (SECTIONS[key].telling or columns)
+            }
+            is_needed = any(each.required and each.name in fitting for each in SECTIONS.values())
+            best = max([2, *fitting.values()])
+            return fitting.get(layout.name) == best and (layout.name == "progress" or not is_needed)
+        return False
+
+    def required_sheet(self, layout: Layout, said: Mapping[str, str], given: Meanings) -> Sheet:
+        """With no fitting title: the only sheet, or the only one that has the table's columns.
+
+        Failing that, the one that has the most of them, whose header is then refused by name.
+        """
+        told = {plain(title): plain(table) for title, table in said.items()}
+        free = (
+            self._free(told) if self.titles[1:] else [e for e in self.titles if e not in self._used]
+        )
+        found = {title: header_row(self.sheet(title).rows, layout, given)[1] for title in free}
+        fitting = [title for title in free if not missing(layout, found[title])]
+        fitting = [title for title in fitting if title not in self._hidden] or fitting
+        others = [each for each in SECTIONS.values() if each.hints]
+        if len(fitting) > 1:  # such as the orders beside their progress
+            fitting = [e for e in fitting if not any(self._fits_best(e, o, given) for o in others)]
+        elif not fitting:
+            free = [
+                e
+                for e in free
+                if layout is ORDERS
+                or missing(ORDERS, header_row(self.sheet(e).rows, ORDERS, given)[1])
+            ]
+            most = max((len(found[title]) for title in free), default=0)
+            fitting = [title for title in free if len(found[title]) == most]
+        if len(fitting) == 1:
+            return self.sheet(self._taken(fitting, layout, said, False)[0])
+        cure = f'Say which it is with --sheet "TITLE={layout.name}" (reading.sheets in a scenario).'
+        raise InputError(
+            f"{self.name}: has no sheet named {layout.name}, only "
+            f"{listing(self.titles, 40) or 'empty ones'}. {cure if free else 'Add one.'}"
+        )
+
+    def warn_of_the_rest(self) -> None:
+        if left := [
+            f"{e!r}{' (hidden)' * (e in self._hidden)}" for e in self.titles if e not in self._used
+        ]:
+            tables = ", ".join(layout.name for layout in SECTIONS.values())
+            warn(
+                f"{self.name}: sheets not read, as none of the tables that were looked for: "
+                f"{listing(left, 100)}. To read one as a table ({tables}), give "
+                f'--sheet "TITLE=TABLE". To silence this, give --sheet "TITLE={IGNORE}".'
+            )
+
+
+def _rank(title: str, layout: Layout, given: Mapping[str, str]) -> int | None:
+    if plain(title) in given:
+        return -1 if given[plain(title)] == plain(layout.name) else None
+    for penalty, key in (
+        (0, plain(title)),
+        (1000, "".join(header_of(title).stem).strip("0123456789")),
+    ):
+        if key in layout.ranked_titles:
+            return penalty + layout.ranked_titles.index(key)
+    return None
