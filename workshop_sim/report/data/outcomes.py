@@ -28,7 +28,7 @@ def outcomes_of(record: Record) -> Outcomes:
     tardiness = np.maximum(completion - record.due, 0)
     is_open = is_cancelled | instance.is_stopped
     tardiness[is_open], completion[is_open] = 0, NEVER
-    came = np.maximum(problem.arrival, instance.now)
+    came = np.maximum(instance.arrivals, instance.now)
     left = came if record.released is None else np.minimum(record.released, cancelled_at)
     pool_time = np.maximum(left - came, 0)
     return Outcomes(instance.arrivals, completion, cancelled_at, is_cancelled, tardiness, pool_time)
