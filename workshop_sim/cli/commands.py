@@ -211,6 +211,9 @@ def check(
     seed: Annotated[
         int | None, typer.Option(help="The run's, if no summary.json is beside the schedule.")
     ] = None,
+    columns: Annotated[
+        bool, typer.Option("--columns", help="Of a folder too, show each column and every message.")
+    ] = False,
 ) -> None:
     """Check a scenario, and a schedule against it."""
     from workshop_sim.instance.instance import realise

@@ -4,9 +4,10 @@ import inspect
 import re
 import sys
 from collections.abc import Callable
-from functools import wraps
+from datetime import datetime
+from functools import partial, wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TextIO, cast
 
 import typer
 from typer.core import TyperGroup
@@ -82,9 +83,18 @@ class Commands(TyperGroup):
         return super().parse_args(ctx, args)
 
 
-def _read(
+class Request(NamedTuple):
+    path: Path
+    changes: dict[str, Any]
+    read: Callable[[], Any]  # gives the scenario, and the accounts of its tables
+
+
+def _request(
     scenario: Annotated[
-        Path, typer.Argument(help="A YAML, JSON or benchmark file, a workbook, or a result folder.")
+        Path,
+        typer.Argument(
+            help="A YAML, JSON or benchmark file, a workbook, a folder of tables, or a result."
+        ),
     ],
     orders: Annotated[
         Path | None,
@@ -101,11 +111,19 @@ def _read(
     start: Annotated[
         str | None, typer.Option(metavar="DATE", help="The date of time 0.", **_PANEL)
     ] = None,
+    now: Annotated[
+        str | None,
+        typer.Option(metavar="DATE", help="When the plan begins: a date, or `now`.", **_PANEL),
+    ] = None,
     date_order: DateOrder = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
     time_zone: TimeZone = None,
     status: Statuses = None,
+    priority: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=WEIGHT", help="What a priority weighs, such as A=10.", **_PANEL),
+    ] = None,
     column: Columns = None,
     sheet: Sheets = None,
     kind: Annotated[
@@ -128,17 +146,22 @@ def _read(
         str | None,
         typer.Option(metavar="RUNS", help="Such as 2-4,7-8, or family:1 to family:7.", **_PANEL),
     ] = None,
-) -> Any:
+) -> Request:
     from workshop_sim.reading.loading import load_with_accounts
 
     if no_wait and no_wait_machines:
         raise InputError("give --no-wait or --no-wait-machines, not both.")
     given = {key: value_of(text) for key, text in pairs("--set", changes).items()}
     given |= {} if start is None else {"start": start}
+    given |= (
+        {} if now is None else {"now": f"{datetime.now():%Y-%m-%d %H:%M}" if now == "now" else now}
+    )
     given |= reading_keys(date_order, decimal, encoding, time_zone, column, sheet, status)
-    if (scenario / "scenario.json").exists():
-        scenario /= "scenario.json"
-    return load_with_accounts(scenario, orders, given, kind, instance, no_wait_machines or no_wait)
+    given |= {f"reading.priorities.{k}": each for k, each in pairs("--priority", priority).items()}
+    links = no_wait_machines or no_wait
+    return Request(
+        scenario, given, partial(load_with_accounts, scenario, orders, given, kind, instance, links)
+    )
 
 
 def reading_keys(
@@ -164,29 +187,51 @@ def reading_keys(
 
 def reads_scenario(command: Callable[..., None]) -> Callable[..., None]:
     """Gives a command the reading options, and the loaded scenario as its first argument."""
-    path, *reading = inspect.signature(_read).parameters.values()
+    path, *reading = inspect.signature(_request).parameters.values()
     _, *own = inspect.signature(command).parameters.values()
 
     @wraps(command)
     def with_scenario(**given: Any) -> None:
         flags = {each.name: given.pop(each.name) for each in reading}
-        scenario, accounts = _read(first := given.pop(path.name), **flags)
+        request = _request(first := given.pop(path.name), **flags)
+        is_checked = command.__name__ == "check" and not given["schedule"]
+        is_for_programs = given.get("as_json") or command.__name__ == "convert"
+        stream = sys.stderr if is_for_programs else sys.stdout
+        scenario = _read_aloud(request, is_checked, bool(given.get("columns")), stream)
         if more := given.get("more"):  # further scenarios, which are read in the same way
             from workshop_sim.reading.loading import told_apart
 
-            others = (_read(each, **flags)[0] for each in more)
+            others = (_request(each, **flags).read()[0] for each in more)
             scenario, *given["more"] = told_apart([scenario, *others], [first, *more])
-        if command.__name__ == "check" and not given["schedule"]:
-            printing.show_accounts(scenario, accounts)
-        else:
-            is_for_programs = given.get("as_json") or command.__name__ == "convert"
-            printing.show_accounts_briefly(accounts, sys.stderr if is_for_programs else sys.stdout)
         command(scenario, **given)
 
     parameters = [path, *own, *reading]
     with_scenario.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_scenario.__annotations__ = {each.name: each.annotation for each in parameters}
     return with_scenario
+
+
+def _read_aloud(request: Request, is_checked: bool, by_column: bool, stream: TextIO) -> "Scenario":
+    """`check` gives the whole account of the reading, and keeps the answers for an export."""
+    from workshop_sim.cli import accounting
+    from workshop_sim.reading.sources import is_export
+
+    if by_column or not is_export(request.path):
+        scenario, accounts = request.read()
+        if is_checked:
+            accounting.show_accounts(scenario, accounts)
+        else:
+            accounting.show_accounts_briefly(accounts, stream)
+        return cast("Scenario", scenario)
+    export = accounting.Export(request.path, request.read)
+    if not is_checked:
+        export.show_briefly(stream)
+        return export.result()[0]
+    try:
+        export.show()
+    finally:
+        export.keep_answers({k: e for k, e in request.changes.items() if k.startswith("reading.")})
+    return export.result()[0]
 
 
 def pairs(flag: str, texts: list[str] | None) -> dict[str, str]:

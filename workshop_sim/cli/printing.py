@@ -14,10 +14,8 @@ from workshop_sim.report.views.wording import MOST_NAMED, headline, lines, verdi
 
 if TYPE_CHECKING:
     from workshop_sim.instance.instance import Instance
-    from workshop_sim.reading.tables.sections import Account
     from workshop_sim.report.result import Result
     from workshop_sim.scenario.calendar import Calendar
-    from workshop_sim.scenario.model import Scenario
     from workshop_sim.study.checks.inspection import Inspection
     from workshop_sim.study.sweeps.outcome import Sweep
 
@@ -48,27 +46,6 @@ def announce_compiling() -> None:
     on_first_miss(fill)
 
 
-def show_accounts(scenario: "Scenario", accounts: list["Account"]) -> None:
-    for account in accounts:
-        say(f"{account.place}: {_counts(account)}")
-        width = max(len(header) for _, header, _ in account.columns)
-        for letter, header, meaning in account.columns:
-            say(f"  {letter:<3}{header:<{width}}  -> {meaning}")
-        for note in account.notes:
-            say(f"  {note}")
-    say(f"Read {counted(len(scenario.products), 'product')}. Times are in {scenario.time_unit}.")
-
-
-def show_accounts_briefly(accounts: list["Account"], stream: TextIO) -> None:
-    if accounts:
-        found = ", ".join(map(_counts, accounts))
-        say(f"Read {found}. `workshop-sim check` shows how each column was read.", stream)
-
-
-def _counts(account: "Account") -> str:
-    return " with ".join(counted(count, thing) for thing, count in account.counts.items())
-
-
 def show_calendar(calendar: "Calendar") -> None:
     """A holiday's weekday shows whether its day and month were read the right way round."""
     from workshop_sim.reading.names import listing
@@ -80,7 +57,7 @@ def show_calendar(calendar: "Calendar") -> None:
         "Holidays": holidays,
     }
     texts = (f"{name}: {listing(each, MOST_DAYS) or 'none'}." for name, each in parts.items())
-    _say_wrapped(" ".join(texts))
+    say_wrapped(" ".join(texts))
 
 
 def show_sizes(instance: "Instance") -> None:
@@ -115,19 +92,19 @@ def show_result(result: "Result", folder: Path, as_json: bool) -> None:
     for name, text in [*lines(result), ("Computing", f"{result._seconds:.1f} s")]:
         say(f"  {name:<13}{text}")
     if len(late := result.late_orders.head(MOST_NAMED)) or result.summary.get("stopped_orders"):
-        _say_wrapped(verdict(result))
+        say_wrapped(verdict(result))
     for order, why in zip(late["order"], late["why_late"], strict=True):
-        _say_wrapped(f"{order}: {why}", indent="  ")
+        say_wrapped(f"{order}: {why}", indent="  ")
     say(f"Saved in {folder}. Open report.html or gantt.png there.")
     if not all((folder / f"{name}.csv").read_bytes().isascii() for name in ("dispatch", "orders")):
         book = "open results.xlsx" if (folder / "results.xlsx").exists() else "give --workbook"
         say(f"For Excel, {book}. Excel takes the CSV files' UTF-8 for other letters.")
 
 
-def _say_wrapped(text: str, indent: str = "") -> None:
+def say_wrapped(text: str, indent: str = "", stream: TextIO | None = None) -> None:
     """A name such as WO-101 stays on one line."""
     wrapper = textwrap.TextWrapper(WIDTH, indent, 2 * indent, break_on_hyphens=False)
-    say(wrapper.fill(text))
+    say(wrapper.fill(text), stream)
 
 
 def show_sweep(found: "Sweep", folder: Path, as_json: bool) -> None:

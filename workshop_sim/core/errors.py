@@ -34,6 +34,18 @@ class ScenarioWarning(UserWarning):
     """The input is valid, but may not say what its author means."""
 
 
+class Note(ScenarioWarning):
+    """Something is left out that cannot change the plan, so nobody need decide anything."""
+
+
+class Assumption(Note):
+    """A usual meaning is taken, which the user may change."""
+
+
+def note(message: str, is_assumption: bool = False) -> None:
+    warnings.warn(message, Assumption if is_assumption else Note, stacklevel=3)
+
+
 def warn(message: str) -> None:
     warnings.warn(message, ScenarioWarning, stacklevel=3)
 

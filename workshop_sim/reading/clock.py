@@ -81,6 +81,11 @@ class Clock:
         shift = max(search(self._worked, worked) - 1, 0)
         return self._opens[shift] + (worked - self._worked[shift])
 
+    def days_later(self, ticks: Tick, days: float) -> Tick:
+        """In days of the calendar."""
+        date = self.date(ticks)
+        return self.ticks(date + days * DAY) if date else ticks + self._ticks_in(days * DAY)
+
     def shifts(self, until: Tick) -> list[tuple[Tick, datetime]]:
         """When each stretch of working time begins, in ticks and as a date."""
         if not self.date(until):

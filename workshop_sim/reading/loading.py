@@ -34,7 +34,8 @@ def load(
 ) -> Scenario:
     """Read and check a scenario. Raises InputError with all of its faults.
 
-    source: a YAML or JSON file, a workbook, a benchmark file, a dict or a Scenario.
+    source: a YAML or JSON file, a workbook, a folder of tables, a benchmark file, a dict or a
+        Scenario.
     orders: a CSV file or a workbook, in place of the scenario's own orders.
     changes: values by dotted key, such as {"arrivals.load": 0.9, "reading.date_order": "dmy"}.
     format, instance: a benchmark file's format if not recognised, and a problem's number or name.
@@ -57,7 +58,7 @@ def load_with_accounts(
     """As `load`, and how each table was read."""
     with _without_collection():
         file = opened(source, changes, kind, instance)
-        before, after = _around_tables(changes)
+        before, after = _around_tables(file.answers | dict(changes))
         if orders is not None:
             before = {"arrivals": []} | before | {"orders": GivenPath(fspath(orders))}
         data, tables = changed(file.data, before), None

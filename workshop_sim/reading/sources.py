@@ -1,22 +1,26 @@
 """Opens a scenario's own file, whatever its kind, as raw data."""
 
+import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from workshop_sim.core.errors import InputError
+from workshop_sim.reading.answers import answers_file, read_answers
 from workshop_sim.reading.documents import Document
 from workshop_sim.reading.literature import looks_like_literature, read_literature
+from workshop_sim.reading.tables.books import Book
 from workshop_sim.reading.tables.finding import Meanings
+from workshop_sim.reading.tables.folders import Folder
 from workshop_sim.reading.tables.layouts import SETTINGS
 from workshop_sim.reading.tables.settings_sheet import read_settings
 from workshop_sim.reading.tables.workbooks import Workbook, is_workbook
 from workshop_sim.reading.text import decode, read_bytes
 from workshop_sim.reading.validation import Locate
 from workshop_sim.scenario.fields import as_name
-from workshop_sim.scenario.model import Scenario
+from workshop_sim.scenario.model import Location, Scenario
 
 FilePath = str | PathLike[str]
 Source = Scenario | Mapping[str, Any] | FilePath
@@ -31,7 +35,8 @@ class Opened:
     folder: Path = field(default_factory=Path)
     locate: Locate | None = None
     faults: list[str] = field(default_factory=list)
-    book: Workbook | None = None
+    book: Book | None = None
+    answers: dict[str, Any] = field(default_factory=dict)  # changes that are kept in a file
 
 
 def opened(
@@ -49,10 +54,12 @@ def opened(
         )
     else:
         path = Path(source)
-        found = _file(path, changes, kind, instance)
-        found.folder = path.parent
+        if not (is_folder := is_export(path)) and os.path.isdir(path):  # noqa: PTH112
+            path /= "scenario.json"
+        found = _folder(path, changes) if is_folder else _file(path, changes, kind, instance)
+        found.folder = path if is_folder else path.parent
         try:
-            found.data.setdefault("name", as_name(path.stem))
+            found.data.setdefault("name", as_name(path.resolve().name if is_folder else path.stem))
         except ValueError:
             found.data.setdefault("name", "scenario")
     found.data.pop("$schema", None)  # for editors
@@ -61,6 +68,12 @@ def opened(
             f"{found.name}: holds no products. `workshop-sim init` writes a scenario to start from."
         )
     return found
+
+
+def is_export(path: Path) -> bool:
+    """A folder that holds no result."""
+    # Path's own methods raise for a name that is too long.
+    return os.path.isdir(path) and not os.path.isfile(path / "scenario.json")  # noqa: PTH112, PTH113
 
 
 def _file(
@@ -83,7 +96,23 @@ def _file(
     return Opened(name, document.data, locate=document.locate, faults=document.faults)
 
 
-def _workbook(book: Workbook, changes: Mapping[str, Any]) -> Opened:
+def _folder(path: Path, changes: Mapping[str, Any]) -> Opened:
+    document = read_answers(answers_file(path))
+    answers = document.data if document else {}
+    encoding = (answers | dict(changes)).get("reading.encoding")
+    found = _workbook(Folder(path, encoding), changes)
+    if not document:
+        return found
+
+    def locate(place: Location, in_settings: Locate | None = found.locate) -> str:
+        dotted = ".".join(map(str, place)) + "."
+        key = next((each for each in answers if dotted.startswith(f"{each}.")), None)
+        return document.locate((key,)) if key else in_settings(place) if in_settings else str(path)
+
+    return replace(found, answers=answers, locate=locate, faults=document.faults)
+
+
+def _workbook(book: Book, changes: Mapping[str, Any]) -> Opened:
     prefix = "reading.sheets."
     said = {
         key.removeprefix(prefix): str(changes[key]) for key in changes if key.startswith(prefix)

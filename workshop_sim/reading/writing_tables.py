@@ -31,6 +31,20 @@ def sheets_of(scenario: Scenario) -> Sheets:
             for each in scenario.people
         ],
         "tools": [{"tool": name, "count": count} for name, count in scenario.tools.items()],
+        "items": [
+            {
+                "part": name,
+                "make or buy": "buy",
+                f"lead time ({scenario.time_unit})": each.lead_time,
+            }
+            | {"lead_days": each.lead_days}
+            for name, each in scenario.bought.items()
+        ],
+        "stock": [
+            {"part": name, "on hand": scenario.stock.get(name, 0)}
+            for name in dict.fromkeys([*scenario.stock, *scenario.bought])
+        ],
+        "purchase orders": [vars(each) for each in scenario.deliveries],
         "components": [
             {
                 "parent": name,
@@ -109,6 +123,7 @@ def _operations(product: str, scenario: Scenario) -> list[Row]:
             "size": None if operation.size == 1 else operation.size,
             "send_ahead": operation.send_ahead,
             "unattended": operation.unattended or None,
+            "scrap": operation.scrap or None,
         }
         for operation in scenario.products[product].operations
         for machine, (duration, setup) in operation.times(scenario.work_centres).items()
@@ -177,6 +192,8 @@ def _settings(scenario: Scenario) -> Iterator[Row]:
     named = scenario.machines_in(on for each in scenario.operations() for on in each.machines)
     if scenario.machines != named or scenario.work_centres:
         yield setting("machines", *scenario.machines)
+    if scenario.reading.date_form:
+        yield setting("date_form", scenario.reading.date_form)
     if scenario.reading.exact_names:
         yield setting("exact_names", "true")
     for header in dict.fromkeys(key for order in scenario.orders for key in order.columns):
@@ -230,6 +247,7 @@ def _meaning(scenario: Scenario) -> dict[str, Any]:
         "efficiency": {
             on: e for on, e in scenario.by_machine(scenario.efficiency).items() if e != 1
         },
+        "stock": {name: each for name, each in scenario.stock.items() if each},
         "leave": [vars(each) for each in scenario.leave],
         "changeovers": _changeovers(scenario),
         "calendar": scenario.calendar and _working_time(scenario.calendar),

@@ -21,6 +21,7 @@ from workshop_sim.report.data.shortages import shortages_table
 from workshop_sim.report.data.stored import Tables
 from workshop_sim.report.data.summary import decided_by, figures, versions
 from workshop_sim.report.data.utilisation import machines_table, pool_utilisation
+from workshop_sim.scenario.dates import USUAL_DATE_FORM
 from workshop_sim.scenario.model import Scenario
 from workshop_sim.simulation.run import Record
 
@@ -82,6 +83,10 @@ class Result(Tables):
             folder := Path(folder), [e for e, key in _OCCASIONAL.items() if key in self.summary]
         )
         contents = {f"{name}.csv": files.csv_bytes(each) for name, each in self._saved().items()}
+        if "erp_date_form" in self.summary:
+            contents[DATES] = files.csv_bytes(
+                self.erp_dates, self.scenario.reading.delimiter or ","
+            )
         if workbook is None and len(self.schedule) <= MOST_ROWS_UNASKED:
             workbook = not all(map(bytes.isascii, contents.values()))
         contents["scenario.json"] = json_text(self.scenario.as_data()).encode()
@@ -136,7 +141,8 @@ class Result(Tables):
     def _workbook(self) -> bytes:
         from workshop_sim.report.views.workbook import result_workbook
 
-        return result_workbook(self, self._saved())
+        dates = {"erp dates": self.erp_dates} if "erp_date_form" in self.summary else {}
+        return result_workbook(self, self._saved() | dates)
 
     def __repr__(self) -> str:
         shown = ("total_tardiness", "makespan", "orders", "seed")
@@ -169,6 +175,7 @@ def result_of(record: Record, settings: dict[str, Any], seconds: float) -> Resul
         stopped = orders.loc[orders["status"] == "stopped", "order"].tolist()
         of_material = {"shortages": len(found["_shortages"]), "stopped_orders": stopped}
     shares = found["machines"]["utilisation"].round(9).tolist()
+    form = scenario.reading.date_form or USUAL_DATE_FORM
     finished = record.instance.finished_orders
     summary = {
         "kind": "result",
@@ -182,6 +189,7 @@ def result_of(record: Record, settings: dict[str, Any], seconds: float) -> Resul
         **figures(record, counted, decided_by(record.decisions, counted), broken),
         **({"finished_orders": finished} if finished else {}),
         **of_material,
+        **({"erp_date_form": form} if settings.get("plan") and record.instance.clock.start else {}),
         "utilisation": dict(zip(scenario.machines, shares, strict=True)),
         **pool_utilisation(record, counted, stints),
         "versions": dict(versions()),

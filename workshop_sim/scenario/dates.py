@@ -9,6 +9,7 @@ from typing import Literal
 from unicodedata import combining, normalize
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
+USUAL_DATE_FORM = "%Y-%m-%d %H:%M"
 FIRST_YEAR, LAST_YEAR = 1950, 2500
 
 # English, German, French and Spanish. The beginning of a name counts too.

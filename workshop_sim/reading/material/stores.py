@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from workshop_sim.core.ticks import NEVER, Tick, to_ticks
 from workshop_sim.reading.clock import Clock
 from workshop_sim.reading.material.lots import DECIMALS
+from workshop_sim.scenario.material_model import BoughtPart
 from workshop_sim.scenario.model import Scenario
 
 Source = Literal["stock", "delivery", "purchase", "nothing", "scrap"]
@@ -21,7 +22,7 @@ class Portion(NamedTuple):
 
 class Stores:
     def __init__(self, scenario: Scenario, clock: Clock) -> None:
-        self._bought, self._now = scenario.bought, clock.now
+        self._bought, self._clock = scenario.bought, clock
         self._left = defaultdict[str, deque[Portion]](deque)
         for part, quantity in scenario.stock.items():
             self._left[part].append(Portion(quantity, "stock", clock.now))
@@ -49,7 +50,14 @@ class Stores:
                 yield portion._replace(quantity=min(portion.quantity, quantity))
             quantity = -spare
         if quantity > 0 and part in self._bought:
-            if (lead_time := self._bought[part].lead_time) is None:
-                yield Portion(quantity, "nothing", NEVER)
-            else:
-                yield Portion(quantity, "purchase", max(since, self._now) + to_ticks(lead_time))
+            at = after_lead_time(self._bought[part], self._clock, max(since, self._clock.now))
+            yield Portion(quantity, "nothing" if at == NEVER else "purchase", at)
+
+
+def after_lead_time(part: BoughtPart, clock: Clock, time: Tick, backwards: bool = False) -> Tick:
+    """NEVER if the part has none."""
+    if part.lead_days is not None:
+        return clock.days_later(time, -part.lead_days if backwards else part.lead_days)
+    if part.lead_time is None:
+        return NEVER
+    return time + to_ticks(part.lead_time) * (-1 if backwards else 1)

@@ -14,8 +14,12 @@ from workshop_sim.reading.tables.matrices import in_rows
 from workshop_sim.reading.tables.sheets import Sheet
 from workshop_sim.reading.tables.words import ASIDES, plain
 
+_BY_TITLE = {key: each for key, each in SECTIONS.items() if not each.is_known_by_columns}
+
 
 class Book(ABC):
+    is_one_export = False
+
     def __init__(self, name: str) -> None:
         self.name, self.titles = name, list[str]()
         self._hidden: set[str] = set()
@@ -24,8 +28,8 @@ class Book(ABC):
     @abstractmethod
     def sheet(self, title: str) -> Sheet: ...
 
-    def has(self, layout: Layout, said: Mapping[str, str]) -> bool:
-        return bool(self._titled(layout, said, Meanings({})))
+    def has(self, layout: Layout, said: Mapping[str, str], given: Meanings) -> bool:
+        return bool(self._titled(layout, said, given))
 
     def title_for(self, layout: Layout, said: Mapping[str, str], given: Meanings) -> str | None:
         """The sheet that the user named for this table, or else that has one of its titles."""
@@ -45,7 +49,7 @@ class Book(ABC):
             titles = self._taken([*self._titled(layout, said, given)], layout, said)
         else:
             titles = list(filter(None, [self.title_for(layout, said, given)]))
-        if layout.many or not titles:
+        if layout.many or not (titles or layout.is_known_by_columns):
             hinted = [
                 title
                 for title in self._free(told)
@@ -62,6 +66,10 @@ class Book(ABC):
         """With their ranks. A hidden sheet counts only if it is named, or no other will do."""
         told = {plain(title): plain(table) for title, table in said.items()}
         ranks = {e: rank for e in self.titles if (rank := _rank(e, layout, told)) is not None}
+        if layout.is_known_by_columns:
+            ranks = {
+                e: r for e, r in ranks.items() if r < 0 or self._has_own_columns(e, layout, given)
+            }
         shown = {
             title: rank for title, rank in ranks.items() if rank < 0 or title not in self._hidden
         }
@@ -81,14 +89,15 @@ class Book(ABC):
             for title in self.titles
             if title not in self._used
             and plain(title) not in told
-            and all(_rank(title, each, {}) is None for each in (*SECTIONS.values(), SETTINGS))
+            and all(_rank(title, each, {}) is None for each in (*_BY_TITLE.values(), SETTINGS))
         ]
 
+    def _has_own_columns(self, title: str, layout: Layout, given: Meanings) -> bool:
+        return not missing(layout, header_row(self.sheet(title).rows, layout, given)[1])
+
     def _has_columns(self, title: str, layout: Layout, given: Meanings) -> bool:
-        others = (each for each in SECTIONS.values() if each.hints)
-        return not missing(
-            layout, header_row(self.sheet(title).rows, layout, given)[1]
-        ) and not any(
+        others = (each for each in _BY_TITLE.values() if each.hints)
+        return self._has_own_columns(title, layout, given) and not any(
             self._fits_best(title, each, given) for each in others if each.is_hinted_by(title)
         )
 
@@ -119,7 +128,7 @@ class Book(ABC):
             sheet = self.sheet(title)
             if layout is CHANGEOVERS and in_rows(sheet, given, []) is not sheet:
                 return True
-            found = {key: header_row(sheet.rows, each, given)[1] for key, each in SECTIONS.items()}
+            found = {key: header_row(sheet.rows, each, given)[1] for key, each in _BY_TITLE.items()}
             fitting = {
                 SECTIONS[key].name: len(columns)
                 for key, columns in found.items()
@@ -143,7 +152,7 @@ class Book(ABC):
         found = {title: header_row(self.sheet(title).rows, layout, given)[1] for title in free}
         fitting = [title for title in free if not missing(layout, found[title])]
         fitting = [title for title in fitting if title not in self._hidden] or fitting
-        others = [each for each in SECTIONS.values() if each.hints]
+        others = [each for each in _BY_TITLE.values() if each.hints]
         if len(fitting) > 1:  # such as the orders beside their progress
             fitting = [e for e in fitting if not any(self._fits_best(e, o, given) for o in others)]
         elif not fitting:

@@ -1,7 +1,7 @@
 """Settles which column of a sheet is what, and refuses a header that is only partly understood."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from workshop_sim.core.errors import InputError, warn
@@ -12,6 +12,7 @@ from workshop_sim.reading.tables.finding import (
     IGNORE,
     MOST_COLUMNS,
     OWN,
+    PARENT,
     STATUS,
     Meanings,
     header_row,
@@ -62,7 +63,8 @@ class Columns:
         self.width = max(len(sheet.rows[self.header_row]), width)
         self.texts = [text_of(sheet.cell(self.header_row, i)) for i in range(self.width)]
         self.reasons: dict[int, str] = {}  # why a column that matches is left
-        self.statuses: list[int] = []  # columns that say which rows are to be planned
+        self.asides: dict[int, str] = {}  # known by their cells, such as a status: what each is
+        self.second_names: set[int] = set()  # such as the sales order, beside the work order
         self._units_row = self._find_units_row()
         self.found = self._choose()
         self._show_number_formats()
@@ -79,7 +81,8 @@ class Columns:
     def carried(self) -> dict[int, str]:
         """The user's own columns, each with a header that no other has."""
         found: dict[int, str] = {}
-        for index in sorted({*self.rest(), *self.statuses, *self._measures}) * self._layout.carries:
+        asides = (index for index, meaning in self.asides.items() if meaning != PARENT)
+        for index in sorted({*self.rest(), *asides, *self._measures}) * self._layout.carries:
             text = "".join(filter(str.isprintable, self.texts[index]))[:190].strip()
             if text and index < MOST_COLUMNS:
                 found[index] = f"{text} {column_letters(index)}" if text in found.values() else text
@@ -87,7 +90,7 @@ class Columns:
 
     def rest(self) -> list[int]:
         used = {i for e in self.found.values() for i in (e.index, e.time_index, e.unit_index)}
-        used |= {*self.statuses, *(each.spare_index for each in self.found.values())}
+        used |= {*self.asides, *(each.spare_index for each in self.found.values())}
         # Far columns with no header are a program's padding.
         named = (i for i in range(self.width) if i < MOST_COLUMNS or self.texts[i])
         return [i for i in named if i not in used and not self.is_said_to_be(i, IGNORE)]
@@ -169,6 +172,8 @@ class Columns:
                 header, unit = said, unit if keeps_unit else Unit(unit.time)
         if column.kind == "quantity" and header.inside == ("m",):
             unit = Unit(measure="m")
+        if column.by_the_calendar and not unit.time:
+            unit = replace(unit, time="d")
         if column.kind == "duration" and not unit.time and (stated := self._unit_in_title()):
             whole = header_of(f"{header.text} ({stated})")
             header, unit = (
@@ -187,8 +192,9 @@ class Columns:
         """Where a cell is shown as `30 min`, that is what it says."""
         kinds = ("duration", "moment", "quantity", "weight")
         for each in self.found.values():
-            if each.column.kind in kinds or each.column.name == "percent_done":
-                self._sheet.show_formats(each.index, each.column.name == "percent_done")
+            is_a_share = each.column.name in ("percent_done", "scrap", "yield")
+            if each.column.kind in kinds or is_a_share:
+                self._sheet.show_formats(each.index, is_a_share)
 
     def _leave_rivals(self, chosen: Found, ranked: list[tuple[tuple[int, ...], int]]) -> None:
         name, first = chosen.column.name, self.texts[chosen.index]
@@ -201,7 +207,9 @@ class Columns:
             if words.plain(self.texts[index]) == words.plain(first) or rank == GIVEN:
                 place = self._sheet.place(self.header_row, index)
                 raise InputError(f"{place}: a second column for {name}. Keep one.")
-            if ranked[0][0] != GIVEN:
+            if self._layout.carries and chosen.column.name == "order":
+                self.second_names.add(index)
+            elif ranked[0][0] != GIVEN:
                 cure = f'To read this one, give --column "{self.texts[index]}={name}".'
                 self.reasons[index] = f", since {first!r} is read as {name}. {cure}"
             else:
@@ -241,9 +249,8 @@ class Columns:
 
     def _attach_measures(self) -> list[int]:
         """A column such as UoM says what the quantities count."""
-        counts = [
-            e for e in self.found.values() if e.column.kind == "quantity" and e.column.name != "per"
-        ]
+        kinds = (each for each in self.found.values() if each.column.kind == "quantity")
+        counts = [each for each in kinds if each.column.name not in ("per", "size", "lead_days")]
         for index in self.rest() if counts else []:
             name, cells = set(header_of(self.texts[index]).name), self.sample(index)
             is_of_time = all(unit_in(cell) and str(cell).lower() != "m" for cell in cells)

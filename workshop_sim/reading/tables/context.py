@@ -10,9 +10,11 @@ from typing import Any
 from workshop_sim.reading.names import Names
 from workshop_sim.reading.references import entries, listed, mapping
 from workshop_sim.reading.tables.columns import Found
+from workshop_sim.reading.tables.date_forms import DateForms
 from workshop_sim.reading.tables.finding import Meanings
 from workshop_sim.reading.tables.lookup import Lookup
 from workshop_sim.reading.tables.working_days import WorkingDays
+from workshop_sim.scenario.dates import DateOrder
 from workshop_sim.scenario.model import Location, Reading
 
 END = -1  # as the last key of a place: after the entries that its list has
@@ -37,6 +39,15 @@ class Context:
     in_other_units: list[Found] = field(default_factory=list)  # columns not in the time unit
     timed_per: Found | None = None  # the routings' times, if their header says what they are for
     left_orders: list[str] = field(default_factory=list)  # that a status took out of the plan
+    # A folder: its tables share one form of dates and numbers, and it is told of briefly.
+    is_one_export: bool = False
+    date_order: DateOrder | None = None  # as all its dates show
+    decimal: str | None = None  # as the numbers so far show
+    date_forms: DateForms = field(default_factory=DateForms)
+    has_stock: bool = False  # a table gives it
+    bought: dict[str, dict[str, float]] = field(default_factory=dict)  # items, with lead times
+    parts_listed: set[str] = field(default_factory=set)  # in a parts list, with no operations
+    customer_weights: dict[str, float] = field(default_factory=dict)  # by the name's likeness
     _copies: dict[int, Any] = field(default_factory=dict)
     _lookups: dict[str, Lookup] = field(default_factory=dict)
 

@@ -1,18 +1,28 @@
 """Turns the rows of a table into a list of entries, such as orders."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import timedelta
 from math import isclose
 from typing import Any
 
-from workshop_sim.core.errors import InputError, warn
+from workshop_sim.core.errors import InputError, note, warn
 from workshop_sim.reading.names import Names, listing
+from workshop_sim.reading.references import mapping
 from workshop_sim.reading.tables import words
+from workshop_sim.reading.tables.finding import OWN, PARENT
 from workshop_sim.reading.tables.moments import is_a_day
+from workshop_sim.reading.tables.priorities import settle_weights
 from workshop_sim.reading.tables.table import Table
 from workshop_sim.reading.tables.values import Values
 from workshop_sim.scenario.dates import folded
+
+_TOP = re.compile("master|top|main|header|kopf")
+_PARENT = re.compile(f"parent|superior|pegg|uberg|padre|父|上级|{_TOP.pattern}")
+_OF_AN_ORDER = re.compile(
+    "(?:parent|superior|uberg[a-z]*)(?:work|prod[a-z]*)?(?:order|wo|job|mo|auftrag)"
+)
 
 
 def entries_of(table: Table) -> list[Values]:
@@ -34,7 +44,10 @@ def orders_of(table: Table) -> list[Values]:
         row: "the quantity is 0" for row, each in table.rows.items() if each.get("quantity") == 0
     }
     for row, reason in left.items():
-        table.leave(row, reason)
+        table.leave(row, reason, is_routine=True)
+    _leave_unrouted(table)
+    settle_weights(table)
+    parents = _parents(table)
     lacking = [row for row, each in table.rows.items() if "quantity" not in each]
     if len(lacking) < len(table.rows) and (lacking := sorted(set(lacking) - table.faulty_rows)):
         rows = listing(str(row + table.sheet.first_row) for row in lacking)
@@ -48,10 +61,55 @@ def orders_of(table: Table) -> list[Values]:
         if (line := order.pop("line", None)) and rows_of[order["id"]] > 1:
             order["id"] += f"/{line}"
         ids.spelling(order["id"])
+    _give_parents(table, orders, parents)
     if ids.respelled and not table.context.reading.exact_names:
         pairs = listing(f"{first} and {second}" for second, first in ids.respelled.items())
         warn(f"{table.sheet.name}: {pairs} are planned as two orders. If they are one, drop a row.")
     return orders
+
+
+def _leave_unrouted(table: Table) -> None:
+    """One order for a part that has no routing yet does not hold up a whole export."""
+    products = mapping(table.context.data, "products")
+    rows = [row for row, each in table.sound_rows() if each["product"] not in products]
+    for row in rows if table.context.is_one_export and 2 * len(rows) < len(table.rows) else []:
+        order, product = (table.rows[row][key] for key in ("order", "product"))
+        table.context.left_orders.append(order)
+        table.leave(
+            row, "its part has no routing, so the order is not planned", f"{order}, {product}"
+        )
+
+
+def _parents(table: Table) -> dict[int, str]:
+    """By row, from the column that names other orders. The direct parent counts before the top."""
+    columns = table.columns
+    known = Names([*table.context.left_orders, *(e.get("order", "") for e in table.rows.values())])
+    for index in sorted(
+        columns.rest(), key=lambda each: bool(_TOP.search(words.plain(columns.texts[each])))
+    ):
+        is_said, key = columns.is_said_to_be(index, PARENT), words.plain(columns.texts[index])
+        if is_said or (_PARENT.search(key) and not columns.is_said_to_be(index, OWN)):
+            cells = table.cells_of(index)
+            says_order = _OF_AN_ORDER.search(key) or (key == PARENT and not cells)
+            if is_said or says_order or any(cell in known for cell in cells.values()):
+                columns.asides[index] = PARENT
+                return cells
+    return {}
+
+
+def _give_parents(table: Table, orders: list[Values], parents: dict[int, str]) -> None:
+    """Exports give a top order its own number, or 0."""
+    known, left = Names(order["id"] for order in orders), Names(table.context.left_orders)
+    orphans: dict[bool, list[str]] = defaultdict(list)
+    for position, order in enumerate(orders):
+        parent = parents.get(table.row_of[*table.section, position], "none")
+        if parent in known and known.spelling(parent) != order["id"]:
+            order["parent"] = known.spelling(parent)
+        elif parent not in known and words.plain(parent) not in words.END_OF_ROUTE:
+            orphans[parent in left].append(f"{order['id']} (of {parent[:40]})")
+    for was_left, names in orphans.items():
+        cause = f"planned on its own, as its parent is {'left out' if was_left else 'not listed'}"
+        (note if was_left else warn)(f"{table.sheet.name}: {cause}: {listing(names)}.")
 
 
 def _require_the_routings_measure(table: Table) -> None:

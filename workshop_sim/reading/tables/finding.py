@@ -18,6 +18,7 @@ MOST_COLUMNS = 500
 IGNORE = "ignore"
 OWN = "own"  # carried to the results, with no warning
 STATUS = "status"  # it says which rows are to be planned
+PRIORITY, PARENT = "priority", "parent"  # of an order
 GIVEN = (-1,)  # the rank of a meaning that the user gave
 MEANINGS = {plain(name): name for each in SECTIONS.values() for name in each.by_name} | {
     name: name for name in (IGNORE, OWN, STATUS)

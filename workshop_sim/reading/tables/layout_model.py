@@ -23,6 +23,7 @@ class Column:
     fills_down: bool = False  # an empty cell means the one above
     follows: tuple[str, ...] = ()  # moments whose day a bare time of day is on
     per_piece: bool = False  # its header may say for how many pieces a value is
+    by_the_calendar: bool = False  # its days have 24 hours, whatever the shop works
     is_actual: bool = False  # it says what has happened, which a planned value does not
 
 
@@ -36,6 +37,8 @@ class Layout:
     hints: str = ""  # between commas: parts of a title that do, if the sheet's columns fit
     telling: tuple[str, ...] = ()  # columns of which such a sheet needs one
     many: bool = False  # a workbook may have several such sheets
+    is_known_by_columns: bool = False  # a sheet with its title is another table unless they fit
+    harmless: str = ""  # between commas: headers of its further columns that change no plan
     carries: bool = False  # the columns that are not read go to the results
 
     @cached_property
@@ -55,6 +58,10 @@ class Layout:
     @cached_property
     def ranked_titles(self) -> list[str]:
         return [plain(title) for title in [self.name, *self.titles.split(",")]]
+
+    @cached_property
+    def harmless_headers(self) -> set[str]:
+        return {plain(header) for header in self.harmless.split(",")} - {""}
 
     def is_hinted_by(self, title: str) -> bool:
         return any(plain(hint) in plain(title) for hint in self.hints.split(",") if hint)

@@ -77,6 +77,17 @@ _DUE = """due time, due by, deadline, order due, promised, promise, promised del
     compromiso, plazo, plazo de entrega, 交期, 交货期, 交货, 交货时间, 交付, 交付时间, 截止,
     截止时间, 到期, 到期日, 需求, 完工, 计划完成, 交貨期"""
 
+_SCRAP = (
+    Column(
+        "scrap",
+        "text",
+        f"""{_paired("scrap", "percent, pct, rate, factor, allowance")}, ausschuss,
+        ausschuss percent, ausschussquote, rebut, taux de rebut, merma, 损耗率, 废品率""",
+    ),
+    Column("yield", "text", "yield percent, yield pct, ausbeute, ausbeute percent, 良率"),
+)
+_CUSTOMER = "client, account, sold to, cust, kunde, kundennummer, kundennr, debitor, cliente, 客户"
+
 OPERATIONS = Layout(
     "operations",
     "operation",
@@ -230,6 +241,7 @@ OPERATIONS = Layout(
             lot de transfert, lote de transferencia, 转移批量""",
         ),
         Column("unattended", "flag", "unmanned, lights out, mannlos, sans surveillance, 无人值守"),
+        *_SCRAP,
     ),
     required=True,
 )
@@ -505,20 +517,149 @@ COMPONENTS = Layout(
             {OPERATIONS.by_name["step"].headers.replace(" sequence, seq,", "")}, vorgang,
             arbeitsgang, opération, operación, 工序""",
         ),
+        _SCRAP[0],
     ),
+    harmless="component description, component desc, parent description",
     hints=f"bom, bill, structure, parts, assembl, stückliste, struktur, nomenclature, {_UNTITLED}",
     telling=("parent", "component", "level"),
 )
-FAMILIES = Layout(
+_ON_HAND = f"""{_paired("on hand, in stock, stock, inventory", "qty, quantity")}, on hand, in stock,
+    stock, qoh, balance, unrestricted, inventory, bestand, lagerbestand, frei verwendbar,
+    existencias, 库存, 库存数量, 现存量"""
+ITEMS = Layout(
     "families",
-    "product",
+    "item",
     "setup families",
     (
         Column("product", "name", _PRODUCT, required=True, refers_to="products"),
-        Column("family", "name", _FAMILY, True, or_else=("size",), unless=("product",)),
+        Column(
+            "family",
+            "name",
+            _FAMILY,
+            required=True,
+            or_else=("size", "make_or_buy", "lead_time", "lead_days", "scrap"),
+            unless=("product",),
+        ),
         OPERATIONS.by_name["size"],
+        Column(
+            "make_or_buy",
+            "text",
+            """make buy, source, sourcing, source type, procurement, procurement type, part type,
+            item type, type, replenishment, replenishment system, supply type, beschaffung,
+            beschaffungsart, eigen fremd, approvisionnement, aprovisionamiento, 来源, 自制外购""",
+        ),
+        Column(
+            "lead_time",
+            "duration",
+            f"""{_paired("purchase, purchasing, purch, supplier, vendor, buy", "lead time, lead")},
+            lead, lt, planned delivery time, delivery time, replenishment time, lieferzeit, wbz,
+            planlieferzeit, wiederbeschaffungszeit, délai, délai d approvisionnement,
+            plazo de entrega, 采购周期, 采购提前期""",
+            by_the_calendar=True,
+        ),
+        Column("lead_days", "quantity"),
+        Column("quantity", "quantity", _ON_HAND),
+        *_SCRAP,
     ),
     hints=f"famil, teile, 物料, {_PART}",
+    harmless="""uom, unit, base unit, unit of measure, um, me, einheit, mengeneinheit, abc class,
+    standard cost, unit cost, revision, rev, buyer, planner, product group, commodity""",
+)
+STOCK = Layout(
+    "stock",
+    "stocked part",
+    """inventory, on hand, stock on hand, stock levels, bestand, bestände, lagerbestand, stocks,
+    existencias, 库存""",
+    (
+        Column("product", "name", _PRODUCT, required=True),
+        Column(
+            "quantity",
+            "quantity",
+            f"{_ON_HAND}, {_PIECES}, {_paired('available, free', 'qty, stock')}, available",
+            required=True,
+            unless=("product",),
+        ),
+        Column("reserved", "text", _paired("reserved, allocated", "qty, quantity") + ", allocated"),
+        Column(
+            "location",
+            "text",
+            "storage location, warehouse, bin, store, lagerort, lager, emplacement, almacén, 仓库",
+        ),
+    ),
+    hints="inventor, on hand, bestand, lager, existencia",
+    is_known_by_columns=True,
+    harmless="lot, lot no, batch, site, plant, last count, last counted, value, unit cost, charge",
+)
+DELIVERIES = Layout(
+    "purchase orders",
+    "purchase order",
+    """open purchase orders, open pos, pos, purchases, scheduled receipts, bestellungen,
+    offene bestellungen, commandes fournisseurs, achats, compras, 采购订单""",
+    (
+        Column(
+            "delivery",
+            "name",
+            """po, purchase order, purchasing document, order, id, bestellung, bestellnummer,
+            bestellnr, commande, pedido, 采购单号""",
+            key="id",
+        ),
+        replace(ORDERS.by_name["line"], headers=f"po line, {ORDERS.by_name['line'].headers}"),
+        Column("product", "name", _PRODUCT, required=True, key="part"),
+        Column(
+            "open",
+            "quantity",
+            f"""{_paired("open, outstanding, remaining, due, balance", "qty, quantity")},
+            outstanding, offene menge, restmenge, qté restante, 未交数量""",
+        ),
+        Column(
+            "quantity",
+            "quantity",
+            f"{_paired('order, ordered', 'qty, quantity')}, {_PIECES}, ordered, bestellmenge",
+            required=True,
+            or_else=("open",),
+        ),
+        Column(
+            "received",
+            "quantity",
+            f"{_paired('received, rcvd, delivered', 'qty, quantity')}, geliefert, gelieferte menge",
+        ),
+        Column(
+            "at",
+            "moment",
+            """promised, promise, promised delivery, confirmed, confirmed delivery, eta, expected,
+            expected receipt, receipt, arrival, delivery, due, bestätigter termin, liefertermin,
+            lieferdatum, termin, livraison, entrega, 交期, 到货""",
+            required=True,
+            or_else=("requested",),
+            unless=("product",),
+        ),
+        Column("requested", "moment", "required, need, need by, request, wunschtermin"),
+    ),
+    hints="purchas, deliveries, receipt, inbound, supply, bestell, einkauf, achat, compra, 采购",
+    is_known_by_columns=True,
+    harmless="""order date, po date, created, ordered on, bestelldatum, buyer, unit price, value,
+    amount, unit cost""",
+)
+CUSTOMERS = Layout(
+    "customers",
+    "customer",
+    "customer, clients, kunden, clientes, 客户",
+    (
+        Column("customer", "name", f"{_CUSTOMER}, id", required=True, or_else=("name",)),
+        Column("name", "text", "customer name, cust name, client name, company, kundenname"),
+        Column(
+            "priority",
+            "text",
+            "prio, priority class, class, abc, abc class, tier, rank, priorität, priorité, 优先级",
+            required=True,
+            or_else=("weight",),
+            unless=("customer", "name"),
+        ),
+        ORDERS.by_name["weight"],
+    ),
+    hints="custom, client, kunde",
+    is_known_by_columns=True,
+    harmless="region, phone, email, terms, payment terms, sales rep",
 )
 _OF_A_FAMILY = f"family, group, setup group, setup family, colour, color, farbe, familie, {_PART}"
 CHANGEOVERS = Layout(
@@ -584,6 +725,12 @@ PROGRESS = Layout(
             {_paired("made, produced, reported", _PIECES)}, yield, good, gutmenge, istmenge,
             fertigmenge, rückgemeldete menge, quantité réalisée, qté réalisée, quantité faite,
             cantidad realizada, cantidad producida, 完成数量, 完工数量, 合格数量, 报工数量""",
+        ),
+        Column(
+            "scrapped",
+            "quantity",
+            f"""{_paired("scrap, scrapped, rejected, reject", _PIECES)}, scrap, rejects, rejected,
+            ausschuss, ausschussmenge, rebut, qté rebutée, 报废数量""",
         ),
         Column(
             "pieces_left",
@@ -667,9 +814,12 @@ SECTIONS = {
     "people": PEOPLE,
     "tools": TOOLS,
     "products": OPERATIONS,
-    "families": FAMILIES,
+    "families": ITEMS,
+    "stock": STOCK,
+    "deliveries": DELIVERIES,
     "components": COMPONENTS,
     "changeovers": CHANGEOVERS,
+    "customers": CUSTOMERS,
     "orders": ORDERS,
     "downtime": DOWNTIME,
     "leave": LEAVE,

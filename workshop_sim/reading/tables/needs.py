@@ -2,7 +2,7 @@
 
 import re
 
-from workshop_sim.core.errors import warn
+from workshop_sim.core.errors import note, warn
 from workshop_sim.reading.names import Names, listing
 from workshop_sim.reading.references import mapping
 from workshop_sim.reading.tables import words
@@ -116,10 +116,11 @@ def complete_needs(context: Context, place: str) -> None:
         if needs != mapping(operation, "needs"):
             context.put((*here, "needs"), needs)
     if freed:
-        warn(
-            f"{place}: loads that run unattended hold nobody, so their skill "
+        note(
+            f"{place}: Loads that run unattended hold nobody, so their skill "
             f"{listing(sorted(freed))} is not planned. To hold a person for each lot in a load, "
-            "add a column unattended with no."
+            "add a column unattended with no.",
+            is_assumption=True,
         )
     if unsized:
         warn(

@@ -85,7 +85,7 @@ def _leave_other_orders(table: Table, known: Names, orders: list[str]) -> None:
         if is_a_mistake:
             table.fault(row, "order", f"unknown order {order}. {cure}".strip())
         else:
-            table.leave(row, "its order is not among those that are planned", order)
+            table.leave(row, "its order is not among those that are planned", order, order in left)
 
 
 def _is_added(context: Context, product: str, values: Values) -> bool:

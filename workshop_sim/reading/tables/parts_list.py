@@ -8,8 +8,11 @@ from itertools import pairwise
 from workshop_sim.core import limits
 from workshop_sim.core.errors import InputError, warn
 from workshop_sim.reading.names import Names, listing, warn_of_respelled
+from workshop_sim.reading.references import mapping
 from workshop_sim.reading.tables import words
 from workshop_sim.reading.tables.context import END
+from workshop_sim.reading.tables.material import counted_parts
+from workshop_sim.reading.tables.scrap import settle_scrap
 from workshop_sim.reading.tables.table import Table
 
 _BOUGHT = "a part with no operations, which is taken to be in stock"
@@ -25,23 +28,29 @@ class _Use:
 
 
 def read_components(table: Table) -> int:
-    names, made = table.context.names("products"), set(table.context.known["products"])
+    context, made = table.context, set(map(str, mapping(table.context.data, "products")))
+    names = context.names("products")
+    settle_scrap(table)
     if "quantity" not in table.found:
         warn(f"{table.sheet.name}: no column gives a quantity, so each component is needed once.")
     uses: dict[str, list[_Use]] = {}
     for use in _distinct(table, list(_uses(table, names))):
         uses.setdefault(use.parent, []).append(use)
     used: set[int] = set()
-    count = 0
+    count, counted = 0, counted_parts(context)
+    leaves = {use.component for each in uses.values() for use in each} - made
+    leaves -= uses.keys() - context.bought.keys()  # assemblies that stand for their components
+    context.parts_listed = leaves if counted is None else leaves & counted
+    planned = made | context.parts_listed
     for parent in filter(made.__contains__, uses):
         for direct in uses[parent]:
-            for use in _made_parts(table, direct, uses, made, used):
+            for use in _planned_parts(table, direct, uses, planned, used):
                 _add(table, direct, use)
                 count += 1
                 limits.refuse_above(limits.OPERATIONS, count, table.sheet.name, "components")
     parts = {use.component for each in uses.values() for use in each}
     for use in (use for each in uses.values() for use in each if use.row not in used):
-        is_loose = use.parent not in made and use.parent not in parts
+        is_loose = use.parent not in made and (use.parent not in parts or counted is None)
         table.leave(use.row, "its parent has no operations" if is_loose else _BOUGHT, use.component)
     warn_of_respelled(table.sheet.name, "product", names.respelled)
     return count
@@ -90,6 +99,7 @@ def _uses(table: Table, names: Names) -> Iterator[_Use]:
             table.leave(row, "the quantity is 0")
         else:
             quantity = values.get("quantity", 1) / (values.get("per") or 1)
+            quantity *= 1 + values.get("scrap", 0)
             yield _Use(row, names.spelling(owner), component, quantity)
 
 
@@ -112,13 +122,14 @@ def _depth(level: str) -> int:
 def _distinct(table: Table, uses: list[_Use]) -> Iterator[_Use]:
     """A list with levels repeats a part's components wherever the part is used."""
     first: dict[tuple[object, ...], int] = {}
+    part_in = {use.row: use.component for use in uses}
     for use in uses:
         values = table.rows[use.row]
         key = use.parent, use.component, use.quantity, values.get("into"), values.get("line")
         if (earlier := first.setdefault(key, use.row)) == use.row:
             yield use
-        elif "level" in table.found and _is_listed_again(uses, earlier, use):
-            table.leave(use.row, _REPEATED, use.component)
+        elif "level" in table.found and _is_listed_again(part_in, earlier, use):
+            table.leave(use.row, _REPEATED, use.component, is_routine=True)
         else:
             rows = listing(str(each + table.sheet.first_row) for each in (earlier, use.row))
             cause = f"{use.parent} has {use.component} twice, so both are made."
@@ -126,21 +137,22 @@ def _distinct(table: Table, uses: list[_Use]) -> Iterator[_Use]:
             yield use
 
 
-def _is_listed_again(uses: list[_Use], earlier: int, use: _Use) -> bool:
+def _is_listed_again(part_in: dict[int, str], earlier: int, use: _Use) -> bool:
     """Its parent heads a list between the two rows."""
-    rows = {each.row for each in uses if each.component != use.parent}
-    return any(row not in rows for row in range(earlier, use.row))
+    return any(
+        part_in.get(row, use.parent) == use.parent for row in range(use.row - 1, earlier - 1, -1)
+    )
 
 
-def _made_parts(
-    table: Table, direct: _Use, uses: dict[str, list[_Use]], made: set[str], used: set[int]
+def _planned_parts(
+    table: Table, direct: _Use, uses: dict[str, list[_Use]], planned: set[str], used: set[int]
 ) -> Iterator[_Use]:
     """An assembly with no operations of its own stands for its components."""
     waiting, steps = [(direct, [direct])], 0
     while waiting:
         use, path = waiting.pop()
         limits.refuse_above(limits.OPERATIONS, steps := steps + 1, table.sheet.name, "components")
-        if use.component in made:
+        if use.component in planned:
             used.update(each.row for each in path)
             yield use
         elif use.component in (loop := [each.parent for each in path]):

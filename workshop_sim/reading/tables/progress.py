@@ -70,7 +70,9 @@ def _by_lot(context: Context, entry: Entry) -> Iterator[Entry]:
         return
     pieces, is_open = entry.get("pieces_done"), not (entry.get("done") or "cancelled" in entry)
     for number, (name, lot) in enumerate(lots.items(), 1):
-        own = {k: v for k, v in entry.items() if k != "product"}
+        own = {
+            k: v for k, v in entry.items() if k != "product" and (k != "scrapped" or number == 1)
+        }
         own["operation"] = f"{name}/{entry['operation']}"
         if is_open and pieces is not None and pieces >= lot and number < len(lots):
             pieces -= lot
@@ -130,12 +132,14 @@ def _how_far(table: Table, bookings: list[Values], lot: float) -> Entry:
     statuses, found = set(said.get("status", [])), Entry()
     if statuses == {"cancelled"} and len(said["status"]) == len(bookings):
         return {"cancelled": True}
+    kept = [each for each in bookings if each["status"] != "cancelled"]
+    if (scrapped := sum(each.get("scrapped", 0) for each in kept)) > 0:
+        found["scrapped"], lot = scrapped, lot - scrapped
     if "pieces_done" in said:
-        kept = (each for each in bookings if each["status"] != "cancelled")
         found["pieces_done"] = max(sum(each.get("pieces_done", 0) for each in kept), 0)
     elif "pieces_left" in said:
         found["pieces_done"] = round(max(lot - min(said["pieces_left"]), 0), 9)
-    has_ended = "end" in said and not (statuses or found or "remaining" in said)
+    has_ended = "end" in said and not (statuses or "pieces_done" in found or "remaining" in said)
     if "done" in statuses or has_ended:
         found["done"] = True
     elif "remaining" in said and (found.get("pieces_done") or not statuses & {"open", "held"}):
@@ -193,7 +197,7 @@ def _upstream(before: dict[str, list[str]], operation: str) -> list[str]:
 
 
 def _waits(entry: Entry) -> bool:
-    has_begun = entry.get("done") or entry.get("pieces_done")
+    has_begun = entry.get("done") or entry.get("pieces_done") or entry.get("scrapped")
     return not (has_begun or entry.keys() & {"remaining", "start", "cancelled"})
 
 

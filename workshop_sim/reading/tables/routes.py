@@ -16,6 +16,7 @@ from workshop_sim.reading.tables.lookup import Lookup
 from workshop_sim.reading.tables.machine_cells import MachineCells, names_in
 from workshop_sim.reading.tables.needs import settle_needs
 from workshop_sim.reading.tables.operators import read_pools_named
+from workshop_sim.reading.tables.scrap import settle_scrap
 from workshop_sim.reading.tables.table import Table
 from workshop_sim.reading.tables.values import Values
 
@@ -25,7 +26,7 @@ _LINKS = ("next", "predecessor")
 # Columns that say the same on every row of an operation, and go to the scenario as they are.
 _CARRIED = (
     *("no_wait", "min_wait", "max_wait", "family", "operator"),
-    *("needs", "size", "send_ahead", "unattended"),
+    *("needs", "size", "send_ahead", "unattended", "scrap"),
 )
 _OF_THE_OPERATION = _LINKS + _CARRIED
 
@@ -67,6 +68,7 @@ class _Routes:
         table, before = self._table, None
         read_pools_named(table)
         settle_needs(table)
+        settle_scrap(table)
         if "duration" in table.found and table.found["duration"].unit.measure:
             table.context.timed_per = table.found["duration"]
         _name_by_machines_if_links_do(table)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from workshop_sim.core.errors import warn
+from workshop_sim.core.errors import note, warn
 from workshop_sim.reading.names import Names, listing
 from workshop_sim.reading.tables import words
 from workshop_sim.reading.tables.columns import Columns
@@ -11,17 +11,21 @@ from workshop_sim.reading.tables.finding import text_of
 from workshop_sim.reading.tables.sheets import Sheet, is_blank
 from workshop_sim.scenario.dates import folded
 
-MOST_SHOWN = 20
+MOST_SHOWN, FEW_SHOWN = 20, 2  # rows. A whole export shows few
 _DITTO = frozenset(['"', "''", "〃", "同上", "ditto", "dito", "idem"])
 
 
 class Rows:
     """`kept` has the cells of each row of values by its index, with empty names filled down."""
 
-    def __init__(self, sheet: Sheet, columns: Columns, known: Mapping[str, Names]) -> None:
+    def __init__(
+        self, sheet: Sheet, columns: Columns, known: Mapping[str, Names], is_brief: bool
+    ) -> None:
+        self._most_shown = FEW_SHOWN if is_brief else MOST_SHOWN
         self._sheet, self._columns, self._known = sheet, columns, known
         self._left: dict[str, list[int]] = {}
         self._labels: dict[int, str] = {}  # to show for a row, if not its first cell
+        self._routine = {"a total", "the header again"}  # reasons that need no decision
         self.kept: dict[int, list[Any]] = {}
         found = columns.found.values()
         self._names = [each.index for each in found if each.column.kind == "name"]
@@ -32,8 +36,9 @@ class Rows:
                 self.leave(row, "above the header")
         self._sort()
 
-    def leave(self, row: int, reason: str, label: str = "") -> None:
+    def leave(self, row: int, reason: str, label: str = "", is_routine: bool = False) -> None:
         self._labels[row] = label
+        self._routine.update([reason] * is_routine)
         self._left.setdefault(reason, []).append(row)
 
     def warn_of_the_rest(self) -> None:
@@ -47,8 +52,9 @@ class Rows:
                 f"row{'s' * (len(hidden) > 1)} {shown}. To leave a row out, delete it."
             )
         for reason, rows in self._left.items():
-            shown = listing((self._shown(row) for row in rows), MOST_SHOWN)
-            warn(f"{self._sheet.name}: not read, as {reason}: row{'s' * (len(rows) > 1)} {shown}.")
+            shown = listing((self._shown(row) for row in rows), self._most_shown)
+            tell = note if reason in self._routine else warn
+            tell(f"{self._sheet.name}: not read, as {reason}: row{'s' * (len(rows) > 1)} {shown}.")
 
     def _shown(self, row: int) -> str:
         first = next(cell for cell in self._sheet.rows[row] if not is_blank(cell))

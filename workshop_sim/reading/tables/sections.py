@@ -8,11 +8,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from workshop_sim.core.errors import InputError, suggest, warn
+from workshop_sim.core.errors import InputError, note, suggest, warn
 from workshop_sim.reading.references import entries, listed, mapping
+from workshop_sim.reading.tables.books import Book
 from workshop_sim.reading.tables.calendars import complete_calendars, read_holidays, read_shifts
 from workshop_sim.reading.tables.changeovers import read_changeovers
 from workshop_sim.reading.tables.context import Context
+from workshop_sim.reading.tables.date_forms import order_in
 from workshop_sim.reading.tables.entries import downtime_of, orders_of, times_of
 from workshop_sim.reading.tables.finding import (
     IGNORE,
@@ -22,7 +24,7 @@ from workshop_sim.reading.tables.finding import (
     meaning_in,
 )
 from workshop_sim.reading.tables.headers import header_of
-from workshop_sim.reading.tables.items import read_families
+from workshop_sim.reading.tables.items import read_items
 from workshop_sim.reading.tables.layout_model import Layout
 from workshop_sim.reading.tables.layouts import (
     ARRIVALS,
@@ -30,16 +32,20 @@ from workshop_sim.reading.tables.layouts import (
     LEAVE,
     OPERATIONS,
     OPERATORS,
+    ORDERS,
     PEOPLE,
     SECTIONS,
+    STOCK,
     WORK_CENTRES,
 )
+from workshop_sim.reading.tables.material import complete_material, read_deliveries, read_stock
 from workshop_sim.reading.tables.matrices import Matrix, in_rows
 from workshop_sim.reading.tables.needs import complete_needs
 from workshop_sim.reading.tables.operation_rows import read_pins
 from workshop_sim.reading.tables.operators import read_operators
 from workshop_sim.reading.tables.parts_list import read_components
 from workshop_sim.reading.tables.people import read_leave, read_tools
+from workshop_sim.reading.tables.priorities import read_customers
 from workshop_sim.reading.tables.progress import read_progress
 from workshop_sim.reading.tables.routes import products_of
 from workshop_sim.reading.tables.sheets import Sheet, csv_sheet
@@ -51,6 +57,8 @@ from workshop_sim.reading.tables.work_centres import complete_machines, read_wor
 from workshop_sim.reading.tables.workbooks import Workbook, is_workbook
 from workshop_sim.reading.tables.working_days import WorkingDays
 from workshop_sim.reading.text import decode, read_bytes
+from workshop_sim.reading.time_words import date_words
+from workshop_sim.scenario.dates import USUAL_DATE_FORM
 from workshop_sim.scenario.fields import SECONDS_IN
 from workshop_sim.scenario.model import Location, Reading, Scenario
 
@@ -69,7 +77,10 @@ _READERS: dict[str, Callable[..., int]] = {
     "named people": read_operators,
     "leave": read_leave,
     "tools": read_tools,
-    "families": read_families,
+    "families": read_items,
+    "stock": read_stock,
+    "purchase orders": read_deliveries,
+    "customers": read_customers,
     "components": read_components,
     "changeovers": read_changeovers,
     "progress": read_progress,
@@ -97,7 +108,7 @@ class Tables:
         data: dict[str, Any],
         reading: Reading,
         folder: Path,
-        book: Workbook | None,
+        book: Book | None,
         changed_later: Collection[str] = (),
     ) -> None:
         self.data, self._folder, self._own_book = dict(data), folder, book
@@ -107,9 +118,13 @@ class Tables:
         self._books = {Path(book.name).resolve(): book} if book else {}
         will_have_pools = any(key.startswith("operators") for key in changed_later)
         self._context = _context_of(self.data, reading, will_have_pools)
-        self._context.has_leave = bool(
-            data.get("leave") or (book and book.has(LEAVE, reading.sheets))
+        context = self._context
+        context.has_leave, context.has_stock = (
+            bool(data.get(key) or (book and book.has(layout, reading.sheets, context.meanings)))
+            for key, layout in (("leave", LEAVE), ("stock", STOCK))
         )
+        if book and book.is_one_export:
+            context.is_one_export, context.date_order = True, order_in(map(book.sheet, book.titles))
         for section, layout in SECTIONS.items():
             self._fill(section, layout)
         for index, entry in entries(data, "arrivals"):
@@ -120,6 +135,9 @@ class Tables:
             if isinstance(log := entry.get("log"), str | PathLike) and log != LISTED:
                 self._read(("arrivals", index, "log"), SECTIONS["orders"], log)
         self._warn_of_the_rest()
+        self._keep_forms()
+        if context.is_one_export:
+            self._assume_now()
 
     def locate(self, place: Location) -> str | None:
         table = max(
@@ -133,7 +151,7 @@ class Tables:
         source = self.data.get(section)
         if source is None and self._own_book:
             source = self._own_book
-        if isinstance(source, str | PathLike | Workbook):
+        if isinstance(source, str | PathLike | Book):
             self.data.pop(section, None)
             self._read((section,), layout, source)
             if layout.required and section not in self.data:
@@ -170,7 +188,7 @@ class Tables:
 
     def _sheets(self, source: Any, layout: Layout) -> list[Sheet]:
         reading, meanings = self._context.reading, self._context.meanings
-        if isinstance(source, Workbook):
+        if isinstance(source, Book):
             sheets = source.sheets_for(layout, reading.sheets, meanings)
             if not sheets and layout.required:
                 sheets = [source.required_sheet(layout, reading.sheets, meanings)]
@@ -205,7 +223,9 @@ class Tables:
             for centre in map(str, mapping(data, "work_centres")):
                 context.known["machines"] += [centre, *context.members(centre)]
         elif section == "products":
-            context.known["products"] = list(map(str, mapping(data, "products")))
+            context.known["products"] = [
+                *map(str, mapping(data, "products") | mapping(data, "bought"))
+            ]
             named = (on for *_, each in context.operations() for on in mapping(each, "machines"))
             if not listed(data, "machines"):
                 context.known["machines"] += dict.fromkeys(map(str, named))
@@ -219,10 +239,42 @@ class Tables:
         elif section == "families" and self._tables and not self.faults:
             routes = [each for each in self._tables if each.layout is OPERATIONS]
             complete_needs(context, (routes or self._tables)[0].sheet.name)
+        elif section == "components" and self._tables:
+            complete_material(context, self._tables)
         elif section == "orders" and not context.start:
             arrivals = (entry.get("arrival") for _, entry in entries(data, section))
             days = [datetime.combine(each, time()) for each in arrivals if isinstance(each, date)]
             context.start = min(days, default=None)
+
+    def _keep_forms(self) -> None:
+        """Of dates and of the CSV files, so that dates can go back as they came in."""
+        context, orders = self._context, [each for each in self._tables if each.layout is ORDERS]
+        form, delimiter = context.date_forms.usual, orders and orders[0].sheet.delimiter
+        found = {
+            "date_order": context.date_order,
+            "date_form": form != USUAL_DATE_FORM and form,
+            "delimiter": form and delimiter != "," and delimiter,
+        }
+        for key, value in found.items():
+            if value and not getattr(context.reading, key):
+                context.put(("reading", key), value)
+
+    def _assume_now(self) -> None:
+        """An export does not say when it was made, but that was after all that it reports."""
+        if self.data.get("now") is not None or not (self.faults or self._context.start):
+            return
+        reports = (
+            e.get(key) for _, e in entries(self.data, "progress") for key in ("start", "end")
+        )
+        dates = [each.replace(tzinfo=None) for each in reports if isinstance(each, datetime)]
+        if first := max(dates, default=self._context.start):
+            self.data |= {"now": first} if dates else {}
+            which = "the floor's last report" if dates else "the first order"
+            note(
+                f"{self._folder}: The plan begins at {which}, {date_words(first)}. To begin at "
+                f'another time, give such as --now "{first:%Y-%m-%d %H:%M}", or --now now.',
+                is_assumption=True,
+            )
 
     def _warn_of_the_rest(self) -> None:
         for book in self._books.values():
@@ -241,7 +293,11 @@ class Tables:
                 )
         titles = [title for book in self._books.values() for title in book.titles]
         for title, meaning in reading.sheets.items():
-            if plain(meaning) != IGNORE and plain(title) not in map(plain, titles):
+            if (
+                plain(meaning) != IGNORE
+                and plain(title) not in map(plain, titles)
+                and not self._context.is_one_export
+            ):
                 warn(f"reading.sheets: no workbook has a sheet {title!r}. {suggest(title, titles)}")
 
 

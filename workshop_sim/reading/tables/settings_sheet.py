@@ -37,11 +37,15 @@ _SECTIONS = {
         "columns",
         "sheets",
         "statuses",
+        "priorities",
+        "date_form",
     ),
 }
 _PLACES = {plain(key): (*section, key) for section, keys in _SECTIONS.items() for key in keys}
-_PAIRED = ("columns", "sheets", "statuses")  # each row has a name and what it means
-_PLACES |= dict(zip(("column", "sheet", "status"), map(_PLACES.__getitem__, _PAIRED), strict=True))
+_PAIRED = ("columns", "sheets", "statuses", "priorities")  # each row has a name and what it means
+_PLACES |= dict(
+    zip(("column", "sheet", "status", "priority"), map(_PLACES.__getitem__, _PAIRED), strict=True)
+)
 _PLACES |= {
     plain(other): _PLACES[key]
     for key, others in {

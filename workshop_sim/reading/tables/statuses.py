@@ -10,8 +10,7 @@ from workshop_sim.reading.names import listing
 from workshop_sim.reading.tables import words
 from workshop_sim.reading.tables.finding import OWN, STATUS
 from workshop_sim.reading.tables.headers import header_of
-from workshop_sim.reading.tables.layouts import ORDERS, PROGRESS
-from workshop_sim.reading.tables.sheets import is_blank
+from workshop_sim.reading.tables.layouts import DELIVERIES, ORDERS, PROGRESS, STOCK
 from workshop_sim.reading.tables.table import Table
 from workshop_sim.scenario.dates import folded
 
@@ -24,7 +23,18 @@ _QUALIFIED = {
     re.compile(f"^(?:{'|'.join(sorted(words.SETUP))})"): "running",
 }
 _CODES = re.compile(r"[A-ZÄÖÜ]{3,4}(?:\W+[A-ZÄÖÜ]{3,4})*")  # SAP lists all that apply: REL TECO
-_OF_AN_ORDER = words.FILLERS | {"order", "work", "wo", "mo", "job", "line", "production", "system"}
+_OF_AN_ORDER = words.FILLERS | {
+    "order",
+    "work",
+    "wo",
+    "mo",
+    "job",
+    "line",
+    "production",
+    "system",
+    "po",
+}
+_FIRM = CONFIRMED | {"ordered", "available", "ok", "unrestricted", "bestellt", "intransit"}
 _IN_USE = frozenset(["active", "enabled", "inuse", "aktiv", "actif", "activo"])
 
 
@@ -72,24 +82,19 @@ def leave_stopped_rows(table: Table) -> None:
             _leave(table, index, _by_status(table, index))
         elif is_flags and (said in _IN_USE or words.STATUSES.get(said) in _stops_of(table)):
             stops = words.NO if said in _IN_USE else words.YES
-            cells = _cells(table, index).items()
+            cells = table.cells_of(index).items()
             found = {row: words.STATUSES.get(said) for row, cell in cells if folded(cell) in stops}
             _leave(table, index, found)
 
 
 def _stops_of(table: Table) -> tuple[str, ...]:
     """A routing or a machine that is "done" or "held" is still needed."""
-    return STOPS if table.layout is ORDERS else STOPS[:1]
-
-
-def _cells(table: Table, index: int) -> dict[int, str]:
-    cells = {row: table.sheet.cell(row, index) for row in table.rows}
-    return {row: table.cells.shown(cell) for row, cell in cells.items() if not is_blank(cell)}
+    return STOPS if table.layout in (ORDERS, DELIVERIES) else STOPS[: 1 + (table.layout is STOCK)]
 
 
 def _by_status(table: Table, index: int) -> dict[int, Any]:
     rows_of, stopped, unknown = defaultdict(list), dict[int, str](), []
-    for row, text in _cells(table, index).items():
+    for row, text in table.cells_of(index).items():
         rows_of[text].append(row)
     for text, rows in rows_of.items():
         try:
@@ -99,7 +104,7 @@ def _by_status(table: Table, index: int) -> dict[int, Any]:
             continue
         if meaning in _stops_of(table):
             stopped |= dict.fromkeys(rows, meaning)
-        elif meaning not in ("open", "running") and words.plain(text) not in CONFIRMED:
+        elif meaning not in ("open", "running") and words.plain(text) not in _FIRM:
             unknown.append(text)
     if unknown:
         warn(
@@ -112,9 +117,10 @@ def _by_status(table: Table, index: int) -> dict[int, Any]:
 
 
 def _leave(table: Table, index: int, stopped: dict[int, Any]) -> None:
-    header, cells = table.headers[index], _cells(table, index)
-    table.columns.statuses.append(index)
-    if len(stopped) == len(table.rows) and set(stopped.values()) == {"done"}:
+    header, cells = table.headers[index], table.cells_of(index)
+    table.columns.asides[index] = STATUS
+    is_record = len(stopped) == len(table.rows) and set(stopped.values()) == {"done"}
+    if is_record and table.layout is ORDERS:
         return warn(f"{table.sheet.name}: every order is done, so all are planned, as a record.")
     for row in stopped:
         values = table.rows[row]
@@ -123,5 +129,7 @@ def _leave(table: Table, index: int, stopped: dict[int, Any]) -> None:
                 values["order"],
                 f"{values['order']}/{values.get('line')}",
             ]
-        table.leave(row, f"its {header} is {cells[row][:40]}", values.get("order", ""))
+        table.leave(
+            row, f"its {header} is {cells[row][:40]}", values.get("order", ""), is_routine=True
+        )
     return None

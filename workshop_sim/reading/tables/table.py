@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from workshop_sim.reading.names import Names, warn_of_respelled
@@ -27,14 +28,13 @@ class Table:
         self._names = {
             e.refers_to: context.names(e.refers_to) for e in layout.columns if e.refers_to
         }
-        self._rows = Rows(sheet, self.columns, self._names)
+        self._rows = Rows(sheet, self.columns, self._names, context.is_one_export)
         self._faults: list[tuple[int, str]] = []
         self.faulty_rows: set[int] = set()
         self.row_of: dict[Location, int] = {}  # by a place in the scenario
         self.thing = layout.thing  # that its rows turn out to be
         self.notes: list[str] = []  # for the account of the reading
         self._durations: dict[tuple[Any, ...], float] = {}
-        self._carried = self.columns.carried()
         self._refuse_cells_without_a_header()
         given = self.columns, self._rows.kept, self._names, self.fault, self.faulty_rows
         self._reader = ValueReader(sheet, layout, context, *given)
@@ -46,6 +46,11 @@ class Table:
     def faults(self) -> list[str]:
         kept = (fault for fault in self._faults if fault[0] in self.rows)
         return [text for _, text in sorted(kept, key=lambda fault: fault[0])]
+
+    @cached_property
+    def _carried(self) -> dict[int, str]:
+        """Not before the columns that are known by their cells have been found."""
+        return self.columns.carried()
 
     @property
     def headers(self) -> list[str]:
@@ -63,9 +68,9 @@ class Table:
     def place(self, row: int, column: str) -> str:
         return self.sheet.place(row, self.found[column].index if column in self.found else None)
 
-    def leave(self, row: int, reason: str, label: str = "") -> None:
-        """Its cells need not be sound then."""
-        self._rows.leave(row, reason, label)
+    def leave(self, row: int, reason: str, label: str = "", is_routine: bool = False) -> None:
+        """Its cells need not be sound then. is_routine: every export has such rows."""
+        self._rows.leave(row, reason, label, is_routine)
         del self.rows[row]
 
     def leave_totals(self, *columns: str, known: Names | None = None) -> None:
@@ -117,6 +122,11 @@ class Table:
             self._durations[key] = value
         return self._durations[key]
 
+    def cells_of(self, index: int) -> dict[int, str]:
+        """By row, as text, without the empty ones."""
+        cells = {row: self.sheet.cell(row, index) for row in self.rows}
+        return {row: self.cells.shown(cell) for row, cell in cells.items() if not is_blank(cell)}
+
     def own_columns(self, row: int) -> dict[str, str]:
         cells = self._rows.kept[row]
         return {
@@ -158,8 +168,8 @@ class Table:
             ):
                 if index is not None:
                     yield column_letters(index), self.headers[index], meaning
-        for index in self.columns.statuses:
-            yield column_letters(index), self.headers[index], "status"
+        for index, meaning in self.columns.asides.items():
+            yield column_letters(index), self.headers[index], meaning
         for index in sorted(self._carried.keys() & self.columns.rest()):
             yield column_letters(index), self.headers[index], "your own, carried to the results"
 

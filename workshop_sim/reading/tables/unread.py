@@ -11,7 +11,7 @@ from workshop_sim.reading.tables import words
 from workshop_sim.reading.tables.cells import readings
 from workshop_sim.reading.tables.finding import IGNORE, MOST_COLUMNS, OWN
 from workshop_sim.reading.tables.headers import header_of
-from workshop_sim.reading.tables.layouts import ARRIVALS, HOLIDAYS, OPERATIONS, ORDERS, SHIFTS
+from workshop_sim.reading.tables.layouts import ARRIVALS, HOLIDAYS, OPERATIONS, SHIFTS
 from workshop_sim.reading.tables.machine_cells import names_in
 from workshop_sim.reading.tables.sheets import column_letters
 from workshop_sim.reading.tables.table import Table
@@ -21,7 +21,6 @@ _PERSON = re.compile("employ|person|staff|badge|^who$|mitarbeiter|empleado|员�
 _LEAVE = re.compile(r"leave|sick|vacation|\burlaub|krank|maladie|请假")
 _BEFORE = re.compile("pred|prec|prev|prior|depend|after|waitsfor|vorgang?er|anter|前")
 _AFTER = re.compile("succ|suce|next|follow|feeds|goesto|nachfolg|suivant|siguiente|后")
-_PARENT = re.compile("parent|superior|master|top|main|header|pegg|uberg|kopf|padre|父|上级")
 _HALF = re.compile("half|halb|demi|medi[oa]|partial|半")
 _WHOLE = re.compile("fullday|allday|wholeday|ganztag|全天")
 _PART_OF_A_DAY = re.compile(
@@ -58,6 +57,8 @@ def account_for_the_rest(table: Table) -> Iterator[str]:
                 warn(f"{place}: the column {name} is not read, so each row is one order. {doubt}")
             else:
                 mild.append(name)
+        elif index in columns.second_names:
+            table.notes.append(f'To name the orders by {name}, give --column "{text}=order".')
         elif meaning := columns.foreign_meaning(index):
             warn(
                 f"{place}: the column {name} is not read, since {meaning} is no column of the "
@@ -70,6 +71,8 @@ def account_for_the_rest(table: Table) -> Iterator[str]:
             mild.append(name)
     if mild and table.layout is ARRIVALS:
         warn(f"{table.sheet.name}: only its times are read, not {listing(mild, MOST_COLUMNS)}.")
+    elif mild and table.context.is_one_export:
+        table.notes.append(f"Not needed: {listing(mild, MOST_COLUMNS)}.")
     elif mild:
         warn(
             f"{table.sheet.name}: these columns are not read, since they are empty or only "
@@ -124,11 +127,6 @@ def _what_it_changes(table: Table, text: str, cells: list[str]) -> str | None:
         link = "predecessor" if _BEFORE.search(key) else "next" if _AFTER.search(key) else None
         if link and _name_rows(table, cells, "operation", "step", "machine"):
             return f'says which operations wait for each other. Give --column "{text}={link}".'
-    if layout is ORDERS and _PARENT.search(key) and _feeds_another(table, text):
-        return (
-            "says that one order feeds another, but orders are planned apart. List that part in "
-            "the parent's parts list, and take out the row of its own order."
-        )
     return None
 
 
@@ -149,23 +147,8 @@ def _name_rows(table: Table, cells: list[str], *columns: str) -> bool:
     return bool(named) and 2 * sum(name in known for name in named) > len(named)
 
 
-def _feeds_another(table: Table, text: str) -> bool:
-    index = table.headers.index(text)
-    orders = Names(values["order"] for values in table.rows.values() if "order" in values)
-    parents = {row: table.cells.shown(table.sheet.cell(row, index)) for row in table.rows}
-    return any(
-        parent in orders and orders.spelling(parent) != table.rows[row].get("order")
-        for row, parent in parents.items()
-    )
-
-
 def _doubt(table: Table, text: str, cells: list[str], silence: str) -> str | None:
     key, absent = words.plain(text), [e for e in table.layout.by_name if e not in table.found]
-    if words.PRIORITY.search(key) and "weight" in absent:
-        return (
-            ": a priority may count up or down, so all orders weigh the same. If it holds numbers, "
-            f'and a higher one means that lateness costs more, give --column "{text}=weight".'
-        )
     if not cells or _is_harmless(table, text, cells):
         return None
     near = get_close_matches(key, absent, n=1, cutoff=0.75)
@@ -177,6 +160,8 @@ def _doubt(table: Table, text: str, cells: list[str], silence: str) -> str | Non
 
 def _is_harmless(table: Table, text: str, cells: list[str]) -> bool:
     header = header_of(text)
+    if words.plain(text) in table.layout.harmless_headers:
+        return True
     said = {*header.name, *header.inside, words.plain(text)} & words.HARMLESS
     others = set(header.name) - words.HARMLESS - words.FILLERS - words.THINGS
     if table.layout is HOLIDAYS and any(map(_LEAVE.search, cells)):

@@ -24,7 +24,7 @@ from workshop_sim.reading.tables.context import Context
 from workshop_sim.reading.tables.finding import IGNORE, OWN
 from workshop_sim.reading.tables.headers import basis_in, unit_in
 from workshop_sim.reading.tables.layout_model import AS_WRITTEN, Layout
-from workshop_sim.reading.tables.layouts import PROGRESS
+from workshop_sim.reading.tables.layouts import DELIVERIES, ITEMS, PROGRESS, STOCK
 from workshop_sim.reading.tables.moments import (
     DAY_AND_MONTH,
     Moments,
@@ -69,7 +69,8 @@ class ValueReader:
             for cell in self._distinct(each)
             if type(cell) is str
         ]
-        decimal = context.reading.decimal or decimal_shown_by(numbers)
+        decimal = context.reading.decimal or decimal_shown_by(numbers) or context.decimal
+        context.decimal = decimal if context.is_one_export else None
         cells = Cells(decimal, self.sheet.delimiter, context.time_unit, context.days.of_the_clock)
         self.cells = cells
         for each in self.found.values():
@@ -78,6 +79,7 @@ class ValueReader:
         stated = (each.unit.date_order for each in moments)
         order = context.reading.date_order or next(filter(None, stated), None)
         order = order or order_shown_by(text for text in texts if not DAY_AND_MONTH.fullmatch(text))
+        order = order or context.date_order
         near = context.start.date() if context.start else _first_date(dates, order)
         for each in moments:
             place = self.sheet.place(self.columns.header_row, each.index)
@@ -85,13 +87,19 @@ class ValueReader:
             reader = Moments(each, cells, distinct, order, near, place, self.sheet.day_zero)
             self._read_column(each, reader.read)
             self.forms[each.column.name] = " and ".join(reader.forms)
+            read = (
+                (self._kept[row][each.index], own.get(each.column.name))
+                for row, own in self.rows.items()
+            )
+            context.date_forms.learn(dict(read))
             self._complete_moments(each, is_dated=near is not None)
             self._require_a_zone(each)
         self._warn_of_unstated_units()
         for each in self.found.values():
             if each.column.kind in ("duration", "quantity"):
                 self._warn_of_unknown_values(each)
-            if each.column.kind == "quantity" and each.unit_index is not None:
+            is_material = self.layout in (STOCK, DELIVERIES, ITEMS)  # no routing's time counts it
+            if each.column.kind == "quantity" and each.unit_index is not None and not is_material:
                 self._warn_of_measures(each, each.unit_index)
 
     def read_again(self, row: int, found: Found, cells: Cells) -> Any:
@@ -108,6 +116,9 @@ class ValueReader:
         column = found.column
         if column.kind == "duration":
             self.forms[column.name] = self._unit_shown(found)
+            if column.by_the_calendar:
+                self.forms[column.name] = f"in {found.unit.time}"
+                return replace(cells, working=(SECONDS["d"], SECONDS["week"])).duration
             if column.name == "remaining":  # it goes below 0 when work takes longer than planned
                 return partial(cells.duration, least=0)
             return partial(cells.duration, per_piece=column.per_piece)
@@ -238,6 +249,7 @@ class ValueReader:
     def _warn_of_unstated_units(self) -> None:
         timed = [each for each in self.found.values() if each.column.kind == "duration"]
         stated = self.context.in_other_units
+        timed = [each for each in timed if not each.column.by_the_calendar]
         stated += [each for each in timed if each.unit.time not in (None, self.context.time_unit)]
         for each in timed if stated else []:
             if not each.unit.time and each.unit_index is None and self._has_bare_numbers(each):

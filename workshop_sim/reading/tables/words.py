@@ -88,6 +88,15 @@ THINGS = _set(
     " holiday unit"
 )
 PRIORITY = re.compile("prio|rank|urgen|rush|importan|vip|expedit|hot$|dring|优先|急")
+WORKING = _set("working business work workdays arbeitstage werktage ouvres laborables")
+SOURCES = _meanings(
+    {
+        "make": "make made m manufactured manufacture produce produced prod prodorder inhouse own e"
+        " assembly subassembly phantom eigen eigenfertigung fabrique fabricado 自制",
+        "buy": "buy bought b p purchase purchased raw rawmaterial f fremd fremdbezug kauf kaufteil"
+        " zukauf einkauf achat achete compra comprado 采购 外购",
+    }
+)
 NOT_KNOWN = _set("tbd tba tbc unknown open offen ka nd nc 待定")
 NO_VALUE = NOT_KNOWN | _set(
     "na none null nan nat nil notapplicable kein keine entfallt so aucun aucune neant ninguno"
@@ -134,6 +143,7 @@ STATUS = _set(
 STATUSES = _meanings(
     {
         "done": "done complete completed finished closed cnf teco clsd shipped delivered invoiced"
+        " received fullyreceived"
         " fertig erledigt abgeschlossen geschlossen geliefert beendet ruck endruckgemeldet tabg"
         " termine terminee fini cloture livre terminado terminada completado cerrado cerrada"
         " technischabgeschlossen solde 完成 已完成 完工 已完工 关闭 已关闭",

@@ -33,9 +33,9 @@ def read_stored(path: Path, kind: str, newest: int) -> dict[str, Any]:
     return data
 
 
-def csv_bytes(table: pd.DataFrame) -> bytes:
+def csv_bytes(table: pd.DataFrame, delimiter: str = ",") -> bytes:
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
+    writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
     writer.writerow(escaped(str(name)) for name in table.columns)
     writer.writerows(zip(*(_cells(table[name]) for name in table.columns), strict=True))
     return text.getvalue().encode()

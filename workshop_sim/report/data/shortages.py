@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from workshop_sim.core.empty_shop import latest_starts
-from workshop_sim.core.ticks import NEVER, Tick, ints, to_ticks
+from workshop_sim.core.ticks import NEVER, Tick, ints
 from workshop_sim.reading.material.netting import Supply
+from workshop_sim.reading.material.stores import after_lead_time
 from workshop_sim.report.data.outcomes import outcomes_of
 from workshop_sim.report.data.tables import dated_table, times_of
 from workshop_sim.simulation.run import Record
@@ -69,5 +70,5 @@ def _holding_up(record: Record) -> set[tuple[str, str, Tick]]:
 def _last_purchase(record: Record, wanted: Tick, supply: Supply) -> Tick:
     if supply.portion.source != "purchase" or wanted == NEVER:
         return NEVER
-    lead_time = record.instance.scenario.bought[supply.part].lead_time or 0
-    return max(wanted - to_ticks(lead_time), record.instance.now)
+    part, clock = record.instance.scenario.bought[supply.part], record.instance.clock
+    return max(after_lead_time(part, clock, wanted, backwards=True), clock.now)

@@ -6,11 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from workshop_sim.core.errors import InputError
 from workshop_sim.core.ticks import to_units
 from workshop_sim.reading.clock import Clock, clock_of
 from workshop_sim.reading.facilities import Facilities, facilities_of
 from workshop_sim.reading.time_words import TimeWords
 from workshop_sim.report.data.dispatch import dispatch_table, people_dispatch_table
+from workshop_sim.report.data.erp_dates import erp_dates_table
 from workshop_sim.report.data.lateness.explanation import Explanation, explain
 from workshop_sim.report.data.listing import in_reading_order
 from workshop_sim.report.data.shortages import COLUMNS as SHORTAGE_COLUMNS
@@ -78,6 +80,14 @@ class Tables:
         return (
             pd.DataFrame(columns=SHORTAGE_COLUMNS) if self._shortages is None else self._shortages
         )
+
+    @property
+    def erp_dates(self) -> pd.DataFrame:
+        """Each step's machine, start and end, as text in the form of the dates that were read."""
+        if not self._clock.start:
+            raise InputError(f"{self.scenario.name} has no dates. Give it a `start`.")
+        products = self.orders.set_index("order")["product"]
+        return erp_dates_table(self.scenario, self.schedule, products)
 
     @cached_property
     def _people_dispatch(self) -> pd.DataFrame:

@@ -1,0 +1,171 @@
+"""A folder of tables, such as an ERP system's export. Each file is as a sheet of a workbook."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+from workshop_sim.core import limits
+from workshop_sim.core.errors import InputError, note, warn
+from workshop_sim.reading.answers import ANSWERS
+from workshop_sim.reading.names import listing
+from workshop_sim.reading.tables.books import Book
+from workshop_sim.reading.tables.finding import HEADER_WITHIN, IGNORE, Meanings, header_row, missing
+from workshop_sim.reading.tables.layout_model import Layout
+from workshop_sim.reading.tables.layouts import CHANGEOVERS, SECTIONS, SETTINGS
+from workshop_sim.reading.tables.matrices import in_rows
+from workshop_sim.reading.tables.sheets import Sheet, csv_sheet
+from workshop_sim.reading.tables.words import plain
+from workshop_sim.reading.tables.workbooks import Workbook, is_workbook
+from workshop_sim.reading.text import decode, read_bytes
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+NAMED, HINTED = 20, 3  # what a file's name counts for, in columns that fit
+FEWEST_COLUMNS = 3  # that must fit, if the name says nothing
+_NOISE = re.compile(r"\d+|(?<![a-z])(?:erp|exports?|extract|dump|data|tbl|list|all)(?![a-z])", re.I)
+_PROSE = re.compile("read ?me|licen[sc]e|notes", re.I)
+
+
+class Folder(Book):
+    """A table is known by its file's name and its columns. A title is a name without its suffix."""
+
+    is_one_export = True
+
+    def __init__(self, path: Path, encoding: str | None) -> None:
+        super().__init__(str(path))
+        self._sheets: dict[str, Sheet] = {}
+        self._found: dict[str, Layout] | None = None
+        files = _files_in(path)
+        tables = [e for e in files if e.suffix.lower() in SUFFIXES and not _PROSE.match(e.name)]
+        self._others = [each.name for each in files if each not in tables]
+        limits.refuse_above(limits.FILES_IN_A_FOLDER, len(tables), self.name, "tables")
+        if not tables:
+            beside = f" It has {listing(self._others)}." * bool(self._others)
+            raise InputError(f"{path}: is a folder with no tables, such as CSV files.{beside}")
+        for file in tables:
+            for title, sheet in _sheets_in(file, encoding):
+                if other := self._sheets.get(title):
+                    raise InputError(f"{sheet.name}: {other.name} has the same name. Keep one.")
+                self._sheets[title] = replace(sheet, title=title)
+        self.titles = [*self._sheets]
+
+    def sheet(self, title: str) -> Sheet:
+        return self._sheets[title]
+
+    def has(self, layout: Layout, said: Mapping[str, str], given: Meanings) -> bool:
+        return layout in self._tables(said, given).values()
+
+    def title_for(self, layout: Layout, said: Mapping[str, str], given: Meanings) -> str | None:
+        found = [each for each in self.titles if _bare(each) in layout.ranked_titles]
+        self._used.update(found[:1])
+        return found[0] if found else None
+
+    def sheets_for(self, layout: Layout, said: Mapping[str, str], given: Meanings) -> list[Sheet]:
+        titles = [title for title, each in self._tables(said, given).items() if each is layout]
+        self._used.update(titles)
+        if titles[1:] and not layout.many:
+            cure = f'Remove one, or give --sheet "{titles[0]}={IGNORE}".'
+            both = " and ".join(Path(self._sheets[each].name).name for each in titles)
+            raise InputError(f"{self.name}: {both} each hold the {layout.name}. {cure}")
+        return [self._sheets[title] for title in titles]
+
+    def required_sheet(self, layout: Layout, said: Mapping[str, str], given: Meanings) -> Sheet:
+        free = [e for e in self.titles if e not in self._tables(said, given)]
+        cure = f'If it is one of {listing(free)}, give --sheet "NAME={layout.name}".'
+        raise InputError(
+            f"{self.name}: no file holds the {layout.name}. {cure if free else 'Add one.'}"
+        )
+
+    def warn_of_the_rest(self) -> None:
+        for title in (each for each in self.titles if each not in self._used):
+            if title in (self._found or {}):  # the command line gave that table instead
+                continue
+            warn(
+                f"{self._sheets[title].name}: is not read, as it is no known table. If it "
+                f'is one, such as the stock, give --sheet "{title}=stock". If it changes nothing, '
+                f'give --sheet "{title}={IGNORE}".'
+            )
+        if self._others:
+            note(f"{self.name}: not read, as no tables: {listing(self._others)}.")
+
+    def _tables(self, said: Mapping[str, str], given: Meanings) -> dict[str, Layout]:
+        """By title. The best fits are settled first."""
+        if self._found is not None:
+            return self._found
+        told = {plain(title): plain(table) for title, table in said.items()}
+        by_name = {plain(each.name): each for each in SECTIONS.values()}
+        found, scores = {}, []
+        for title in (each for each in self.titles if _bare(each) not in SETTINGS.ranked_titles):
+            keys = (plain(title), plain(Path(self._sheets[title].name).name), _bare(title))
+            if (table := next((told[key] for key in keys if key in told), None)) == IGNORE:
+                self._used.add(title)
+            elif table:
+                found[title] = by_name[table]
+            elif fits := sorted(self._fits(title, given), key=lambda each: -each[0])[:2]:
+                is_clear = len(fits) == 1 or fits[0][0] > fits[1][0]
+                scores += [(*fits[0], title)] * is_clear
+        best = dict.fromkeys((each.name for each in found.values()), NAMED * 100)
+        for score, layout, title in sorted(scores, key=lambda each: -each[0]):
+            # An equal fit, such as yesterday's copy, is kept so that it is refused.
+            if layout.many or score >= best.setdefault(layout.name, score):
+                found[title] = layout
+        self._found = {title: found[title] for title in self.titles if title in found}
+        return self._found
+
+    def _fits(self, title: str, given: Meanings) -> Iterator[tuple[int, Layout]]:
+        sheet, bare = self._sheets[title], _bare(title)
+        for layout in SECTIONS.values():
+            columns = header_row(sheet.rows, layout, given)[1]
+            titles = [each for each in layout.ranked_titles if len(each) > 2 or each == bare]
+            is_hinted = layout.is_hinted_by(bare) or any(each in bare for each in titles)
+            is_whole = not missing(layout, columns) and columns.keys() & (layout.telling or columns)
+            if bare in titles and (is_whole or not layout.is_known_by_columns):
+                yield NAMED + len(columns), layout
+            elif layout is CHANGEOVERS and is_hinted and in_rows(sheet, given, []) is not sheet:
+                yield NAMED, layout
+            elif is_whole and layout in _GUESSED and (is_hinted or len(columns) >= FEWEST_COLUMNS):
+                yield HINTED * is_hinted + len(columns), layout
+
+
+# Named people are read as the operators are, and a table of any other kind can pass for pins.
+_GUESSED = [each for key, each in SECTIONS.items() if key not in ("people", "pins")]
+
+
+def _bare(title: str) -> str:
+    """Without dates, numbers and words such as export."""
+    return plain(_NOISE.sub(" ", title))
+
+
+def _files_in(path: Path) -> list[Path]:
+    """Without hidden files, the lock files of office programs, and the answers."""
+    try:
+        files = (each for each in path.iterdir() if each.is_file() and each.name != ANSWERS)
+        return sorted(each for each in files if not each.name.startswith((".", "~$")))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+
+
+def _sheets_in(file: Path, encoding: str | None) -> Iterator[tuple[str, Sheet]]:
+    content, name = read_bytes(file), str(file)
+    if is_workbook(content, name):
+        book = Workbook(content, name)
+        for title in book.titles:
+            yield title if book.titles[1:] else file.stem, book.sheet(title)
+        return
+    if not (text := decode(content, name, encoding)).strip():
+        raise InputError(f"{name}: is empty. Did its export fail? If it is not needed, remove it.")
+    yield file.stem, csv_sheet(text, name, max(",;\t|", key=lambda each: _evenness(text, each)))
+
+
+def _evenness(text: str, delimiter: str) -> tuple[int, int]:
+    """How many of the first rows this splits into the usual number of cells, and that number."""
+    try:
+        rows = csv.reader(io.StringIO(text[:65536]), delimiter=delimiter)
+        widths = Counter(len(row) for row in islice(rows, HEADER_WITHIN) if len(row) > 1)
+    except csv.Error:
+        return 0, 0
+    return max(((count, width) for width, count in widths.items()), default=(0, 0))
