@@ -1,14 +1,13 @@
 """Says how the tables were read. Of a whole export, it says so on one screen."""
 
-import re
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
 from workshop_sim.cli.printing import say, say_wrapped
-from workshop_sim.core.errors import Assumption, InputError, Note
+from workshop_sim.core.errors import Assumption, InputError, Note, condensed
 from workshop_sim.core.words import counted
 
 if TYPE_CHECKING:
@@ -18,10 +17,6 @@ if TYPE_CHECKING:
     Reading = tuple[Scenario, list[Account]]
 
 MOST_MATTERS, MOST_NOTES = 8, 4
-# What differs between two messages on the same matter: rows, values, names and a guess at them.
-_PARTICULARS = re.compile(
-    r"row \d+|Did you mean .*|See also .*|(?<=unknown )(\w+) [^.]+|(?<= )[^ ]*\d[^ ]*(?= |$)"
-)
 
 
 def show_accounts(scenario: "Scenario", accounts: list["Account"]) -> None:
@@ -64,14 +59,14 @@ class Export:
     def result(self) -> "Reading":
         """Raises InputError with the faults, of which repeats are counted."""
         if self._found is None:
-            raise InputError(f"{self._folder} cannot be planned yet:", *_condensed(self._faults))
+            raise InputError(f"{self._folder} cannot be planned yet:", *condensed(self._faults))
         return self._found
 
     def show_briefly(self, stream: TextIO) -> None:
         _, accounts = self.result()
         _show("Needs a decision:", self._doubts, MOST_MATTERS, sys.stderr)
         for text in self._assumed():
-            say_wrapped(text, stream=stream)
+            say_wrapped(f"Assumed: {text}", stream=stream)
         say(f"Read {counted(len(accounts), 'table')}. `workshop-sim check` says how.", stream)
 
     def show(self) -> None:
@@ -93,7 +88,7 @@ class Export:
         if self._faults and not any(" --" in each for each in self._faults):
             given = {}  # one of them may be the fault
         try:
-            if text := with_answers(file, given, _condensed([*self._faults, *self._doubts])):
+            if text := with_answers(file, given, condensed([*self._faults, *self._doubts])):
                 write_files(file.parent, {file.name: text.encode()})
                 what = "Your answers are kept" if given else "You can answer once and for all"
                 say(f"{what} in {file}. Later commands read it.")
@@ -108,18 +103,8 @@ class Export:
         return text.replace(str(self._folder / "x")[:-1], "") if self._folder.name else text
 
 
-def _condensed(messages: Iterable[str]) -> list[str]:
-    alike: dict[str, list[str]] = {}
-    for each in messages:
-        alike.setdefault(_PARTICULARS.sub(r"\1", each), []).append(each)
-    return [
-        first + f" ({len(others):,} more like this)" * bool(others)
-        for first, *others in alike.values()
-    ]
-
-
 def _show(title: str, messages: list[str], most: int, stream: TextIO) -> None:
-    if found := _condensed(messages):
+    if found := condensed(messages):
         say(title, stream)
         for text in found[:most]:
             say_wrapped(text, indent="  ", stream=stream)

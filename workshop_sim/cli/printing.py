@@ -52,12 +52,22 @@ def show_calendar(calendar: "Calendar") -> None:
 
     holidays = [day_words(day) for day in sorted(calendar.holidays)]
     parts: dict[str, Sequence[str]] = {
-        "Shifts": calendar.shifts,
+        "Shifts": _by_days(calendar.shifts),
         "Weekend": calendar.weekend,
         "Holidays": holidays,
     }
     texts = (f"{name}: {listing(each, MOST_DAYS) or 'none'}." for name, each in parts.items())
     say_wrapped(" ".join(texts))
+
+
+def _by_days(shifts: list[str]) -> list[str]:
+    """Hours that several weekdays share stand once, as in mon/tue 06:00-14:00."""
+    days: dict[str, list[str]] = {}
+    for day, _, hours in (each.rpartition(" ") for each in shifts):
+        days.setdefault(hours, []).append(day)
+    named = ["/".join(each).replace("mon/tue/wed/thu/fri", "mon-fri") for each in days.values()]
+    pairs = zip(named, ["", *named], days, strict=False)
+    return [hours if own == before else f"{own or 'daily'} {hours}" for own, before, hours in pairs]
 
 
 def show_sizes(instance: "Instance") -> None:

@@ -1,11 +1,17 @@
 """The errors that users are meant to see."""
 
+import re
 import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 from itertools import islice
 
 MAX_FAULTS_SHOWN = 200
+# What differs between two messages on one matter: rows, values, names, and a guess at a name.
+_PARTICULARS = re.compile(
+    r"row \d+|Did you mean .*|See also .*|(?<=unknown )(\w+) [^.]+|[^:]* of order \S+"
+    r"|could be [^.]+|(?<= )\S*\d\S*"
+)
 
 
 class InputError(ValueError):
@@ -48,6 +54,23 @@ def note(message: str, is_assumption: bool = False) -> None:
 
 def warn(message: str) -> None:
     warnings.warn(message, ScenarioWarning, stacklevel=3)
+
+
+def matter_of(message: str) -> str:
+    """It is the same for messages that differ only in their particulars."""
+    return _PARTICULARS.sub(r"\1", message[:1000])
+
+
+def with_repeats(message: str, others: int) -> str:
+    return message + f" ({others:,} more like this)" * bool(others)
+
+
+def condensed(messages: Iterable[str]) -> list[str]:
+    """The first on each matter, with a count of the others."""
+    alike: dict[str, list[str]] = {}
+    for each in messages:
+        alike.setdefault(matter_of(each), []).append(each)
+    return [with_repeats(first, len(others)) for first, *others in alike.values()]
 
 
 def suggest(name: object, known: Iterable[str]) -> str:

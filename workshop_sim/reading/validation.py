@@ -10,8 +10,16 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from workshop_sim.core import limits
-from workshop_sim.core.errors import MAX_FAULTS_SHOWN, InputError, suggest, warn
+from workshop_sim.core.errors import (
+    MAX_FAULTS_SHOWN,
+    InputError,
+    matter_of,
+    suggest,
+    warn,
+    with_repeats,
+)
 from workshop_sim.core.ticks import MAX_TIME
+from workshop_sim.core.words import counted
 from workshop_sim.reading.clock import clock_of, start_of
 from workshop_sim.reading.facilities import facilities_of, facility_doubts
 from workshop_sim.reading.material.allocation import listed_orders, material_of
@@ -89,9 +97,19 @@ def validated(data: dict[str, Any], locate: Locate, earlier: Sequence[str] = ())
     doubts = chain(
         of_today, facility_doubts(scenario), need_doubts(scenario), product_doubts(scenario)
     )
-    for doubt in islice(doubts, MOST_DOUBTS):
-        warn(describe(doubt, data, locate))
+    _warn_of([*doubts], data, locate)
     return scenario
+
+
+def _warn_of(doubts: list[Fault], data: dict[str, Any], locate: Locate) -> None:
+    """Of many, repeats are counted."""
+    alike: dict[object, list[Fault]] = {}
+    for index, doubt in enumerate(doubts):
+        alike.setdefault(matter_of(doubt[1]) if doubts[MOST_DOUBTS:] else index, []).append(doubt)
+    for first, *others in islice(alike.values(), MOST_DOUBTS):
+        warn(with_repeats(describe(first, data, locate), len(others)))
+    if rest := sum(map(len, islice(alike.values(), MOST_DOUBTS, None))):
+        warn(f"{locate(())}: {counted(rest, 'further doubt')} will show once those are settled.")
 
 
 def _findings_of_today(scenario: Scenario) -> tuple[list[Fault], list[Fault]]:

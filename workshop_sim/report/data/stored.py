@@ -8,13 +8,15 @@ import pandas as pd
 
 from workshop_sim.core.errors import InputError
 from workshop_sim.core.ticks import to_units
+from workshop_sim.instance.instance import Instance, realise
 from workshop_sim.reading.clock import Clock, clock_of
 from workshop_sim.reading.facilities import Facilities, facilities_of
 from workshop_sim.reading.time_words import TimeWords
-from workshop_sim.report.data.dispatch import dispatch_table, people_dispatch_table
+from workshop_sim.report.data.dispatch import cut, dispatch_table, people_dispatch_table
 from workshop_sim.report.data.erp_dates import erp_dates_table
 from workshop_sim.report.data.lateness.explanation import Explanation, explain
 from workshop_sim.report.data.listing import in_reading_order
+from workshop_sim.report.data.load import load_table
 from workshop_sim.report.data.shortages import COLUMNS as SHORTAGE_COLUMNS
 from workshop_sim.scenario.model import Scenario
 from workshop_sim.simulation.run import Record
@@ -67,6 +69,34 @@ class Tables:
     def dispatch(self) -> pd.DataFrame:
         """Each machine's work in sequence."""
         return dispatch_table(self.scenario, self.schedule, self.people, self.orders, self._words)
+
+    def dispatch_list(
+        self, days: int | None = None, work_centre: str | None = None
+    ) -> pd.DataFrame:
+        """The rows of `dispatch` that start in the next working days, or in a centre or machine."""
+        return cut(self.scenario, self._clock, self.dispatch, days, work_centre)
+
+    def load(self, by: str = "week") -> pd.DataFrame:
+        """For each work centre, machine, pool and skill, by "day" or "week".
+
+        needed: if all work were done as late as its due date allows, with no queueing.
+        short: how much more has been needed, up to the end of that period, than there was.
+        """
+        if by not in self._loads:
+            self._loads[by] = load_table(
+                self._instance, self.schedule, self.people, self.downtime, by
+            )
+        return self._loads[by].copy()
+
+    @cached_property
+    def _loads(self) -> dict[str, pd.DataFrame]:
+        return {}
+
+    @cached_property
+    def _instance(self) -> Instance:
+        return (
+            self._reasons.instance if isinstance(self._reasons, Record) else realise(self.scenario)
+        )
 
     @property
     def people(self) -> pd.DataFrame:
