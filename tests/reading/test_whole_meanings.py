@@ -78,7 +78,6 @@ def test_a_time_or_a_rate_may_be_of_kilos_and_metres(route_of, header, cell, hou
         ("Orders", "Order|Part|Due (days after arrival) / A|P|4", "after arrival"),
         ("Orders", "Order|Part|Weight (1=high) / A|P|4", "high"),
         ("Orders", "Order|Part|Status / A|P|Hold released by QA", "Hold released by QA"),
-        ("Orders", "Order|Part|Parent order / A|P| / B|Q|A", "Parent order"),
         ("BOM", "Parent|Component|Qty (total) / P|Q|40", "total"),
         ("Holidays", "Employee|From|To / E1|2027-03-02|2027-03-05", "Employee"),
         ("Holidays", "Date|Half day / 2027-03-02|yes", "Half day"),

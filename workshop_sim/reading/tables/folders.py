@@ -16,7 +16,7 @@ from workshop_sim.reading.names import listing
 from workshop_sim.reading.tables.books import Book
 from workshop_sim.reading.tables.finding import HEADER_WITHIN, IGNORE, Meanings, header_row, missing
 from workshop_sim.reading.tables.layout_model import Layout
-from workshop_sim.reading.tables.layouts import CHANGEOVERS, SECTIONS, SETTINGS
+from workshop_sim.reading.tables.layouts import CHANGEOVERS, HOLIDAYS, SECTIONS, SETTINGS
 from workshop_sim.reading.tables.matrices import in_rows
 from workshop_sim.reading.tables.sheets import Sheet, csv_sheet
 from workshop_sim.reading.tables.words import plain
@@ -24,9 +24,10 @@ from workshop_sim.reading.tables.workbooks import Workbook, is_workbook
 from workshop_sim.reading.text import decode, read_bytes
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-NAMED, HINTED = 20, 3  # what a file's name counts for, in columns that fit
+NAMED, HINTED = 50, 5  # what a file's name counts for, in columns that fit
 FEWEST_COLUMNS = 3  # that must fit, if the name says nothing
 _NOISE = re.compile(r"\d+|(?<![a-z])(?:erp|exports?|extract|dump|data|tbl|list|all)(?![a-z])", re.I)
+_OF_DAYS = re.compile("calendar|kalender|shutdown")
 _PROSE = re.compile("read ?me|licen[sc]e|notes", re.I)
 
 
@@ -98,21 +99,29 @@ class Folder(Book):
             return self._found
         told = {plain(title): plain(table) for title, table in said.items()}
         by_name = {plain(each.name): each for each in SECTIONS.values()}
-        found, scores = {}, []
+        found, scores, unclear = {}, [], set[str]()
         for title in (each for each in self.titles if _bare(each) not in SETTINGS.ranked_titles):
             keys = (plain(title), plain(Path(self._sheets[title].name).name), _bare(title))
             if (table := next((told[key] for key in keys if key in told), None)) == IGNORE:
                 self._used.add(title)
             elif table:
                 found[title] = by_name[table]
-            elif fits := sorted(self._fits(title, given), key=lambda each: -each[0])[:2]:
-                is_clear = len(fits) == 1 or fits[0][0] > fits[1][0]
-                scores += [(*fits[0], title)] * is_clear
+            else:
+                scores += [(score, layout, title) for score, layout in self._fits(title, given)]
         best = dict.fromkeys((each.name for each in found.values()), NAMED * 100)
         for score, layout, title in sorted(scores, key=lambda each: -each[0]):
+            if title in found or title in unclear:
+                continue
+            rivals = [
+                e for s, e, own in scores if (s, own) == (score, title) and e.name not in best
+            ]
+            if rivals[1:] and score < NAMED:
+                unclear.add(title)
             # An equal fit, such as yesterday's copy, is kept so that it is refused.
-            if layout.many or score >= best.setdefault(layout.name, score):
+            elif layout.many or score >= best.setdefault(layout.name, score):
                 found[title] = layout
+            elif score >= NAMED:  # it is called so, but another is the better one
+                unclear.add(title)
         self._found = {title: found[title] for title in self.titles if title in found}
         return self._found
 
@@ -121,14 +130,18 @@ class Folder(Book):
         for layout in SECTIONS.values():
             columns = header_row(sheet.rows, layout, given)[1]
             titles = [each for each in layout.ranked_titles if len(each) > 2 or each == bare]
-            is_hinted = layout.is_hinted_by(bare) or any(each in bare for each in titles)
+            has_title = any(each in bare for each in titles)  # as in "staff leave"
+            is_hinted = has_title or layout.is_hinted_by(bare)
+            is_hinted |= layout is HOLIDAYS and bool(_OF_DAYS.search(bare))
             is_whole = not missing(layout, columns) and columns.keys() & (layout.telling or columns)
-            if bare in titles and (is_whole or not layout.is_known_by_columns):
-                yield NAMED + len(columns), layout
+            if bare in titles and is_whole:
+                yield NAMED + len(titles) - titles.index(bare), layout
             elif layout is CHANGEOVERS and is_hinted and in_rows(sheet, given, []) is not sheet:
                 yield NAMED, layout
             elif is_whole and layout in _GUESSED and (is_hinted or len(columns) >= FEWEST_COLUMNS):
-                yield HINTED * is_hinted + len(columns), layout
+                yield HINTED * (is_hinted + has_title) + len(columns), layout
+            elif bare in titles:  # its header is then refused by name
+                yield HINTED, layout
 
 
 # Named people are read as the operators are, and a table of any other kind can pass for pins.

@@ -87,7 +87,7 @@ class Header:
         takes = _TAKES.get(column.kind, set()) | ({"per"} if column.per_piece else set())
         if column.kind == "count" and self.unit.measure == "pcs" and column.name != "capacity":
             takes = {"measure"}
-        is_a_synonym = column.kind not in _TIMED and "".join(self.name) in synonyms
+        is_a_synonym = column.kind not in _TIMED and self._keys[2][0] in synonyms
         found = []
         for index, (word, part) in enumerate(zip(self.name + self.inside, self.parts, strict=True)):
             is_inside = index >= len(self.name)

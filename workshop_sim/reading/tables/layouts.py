@@ -22,36 +22,38 @@ _PRODUCT = """part, material, article, sku, item, stock code, finished good, mod
     零件, 零件号, 零件编号, 图号, 产品名称, 物料名称, 零件名称, 品名, 產品"""
 _MACHINE = """resource, work center, work centre, workstation, station, equipment, wc, work ctr,
     wrk ctr, workplace, mach, machines, resources, eligible machines, machine group, asset,
-    maschine, maschinen, maschinennummer, arbeitsplatz, arbpl, ressource, anlage, betriebsmittel,
-    poste de charge, poste de travail, poste, centre de charge, centre de travail, máquina,
-    máquinas, centro de trabajo, puesto de trabajo, puesto, recurso, equipo, 设备, 机器, 机床, 机台,
-    设备编号, 设备名称, 加工设备, 工作中心, 资源, 工位, 設備"""
+    resource group, resource grp, maschine, maschinen, maschinennummer, arbeitsplatz, arbpl,
+    ressource, anlage, betriebsmittel, poste de charge, poste de travail, poste, centre de charge,
+    centre de travail, máquina, máquinas, centro de trabajo, puesto de trabajo, puesto, recurso,
+    equipo, 设备, 机器, 机床, 机台, 设备编号, 设备名称, 加工设备, 工作中心, 资源, 工位, 設備"""
 _CENTRE = """work center, wc, work ctr, wrk ctr, centre, center, machine group, resource group,
     group, machine type, cell, arbeitsplatz, arbpl, maschinengruppe, arbeitsplatzgruppe, gruppe,
     poste de charge, centre de charge, centre de travail, groupe, centro de trabajo, grupo,
     工作中心, 设备组"""
 _POOL = """operator, operators, operator pool, labor pool, labour pool, pool, operator group,
-    labor group, labour group, crew, team, skill, required skill, qualification, labor, labour,
-    labor class, labour class, labor resource, labour resource, trade, role, worker, bediener,
-    personalgruppe, werkergruppe, qualifikation, personal, opérateur, opérateurs, compétence,
-    operario, operarios, operador, cuadrilla, 班组, 工种, 操作员"""
-_PERSON = """employee, name, employee name, badge, mitarbeiter, personalnummer,
-    personalnr, employé, matricule, empleado, 员工, 工号, 姓名"""
+    labor group, labour group, crew, team, skill, required skill, skill required, labour skill,
+    labor skill, operator skill, qualification, labor, labour, labor class, labour class,
+    labor resource, labour resource, trade, role, worker, bediener, personalgruppe, werkergruppe,
+    qualifikation, personal, opérateur, opérateurs, compétence, operario, operarios, operador,
+    cuadrilla, 班组, 工种, 操作员"""
+_PERSON = """employee, name, employee name, badge, emp, clock, clock card, mitarbeiter,
+    personalnummer, personalnr, employé, matricule, empleado, 员工, 工号, 姓名"""
 _TOOL = """tools, tooling, fixture, jig, die, mould, mold, werkzeug, vorrichtung, outillage, 工装,
     模具"""
 _SIZE = """size per piece, piece size, load size, unit weight, piece weight, net weight, weight,
-    stückgewicht, gewicht, poids, peso, 单重, 重量"""
-_FAMILY = """family, setup family, setup group, setup class, setup key, setup type,
+    mass, stückgewicht, gewicht, poids, peso, 单重, 重量"""
+_FAMILY = """family, setup family, setup group, setup code, setup class, setup key, setup type,
     changeover family, changeover group, product family, part family, colour, color, paint colour,
     paint color, rüstfamilie, rüstgruppe, familie, farbe, famille, couleur, familia, 产品族,
     换型组, 颜色"""
-_SHIFTS = """shift, shift times, shift hours, shift pattern, shift model, working hours,
-    opening hours, operating hours, calendar, shifts per day, number of shifts, no of shifts,
-    schichten, schicht, schichtmodell, arbeitszeit, arbeitszeiten, horaires, horaire, équipes,
-    turnos, turno, horario, 班次, 工作时间"""
-_FROM = """from, start, start time, begin, down from, von, ab, beginn, début, du, de, desde,
-    inicio, 开始, 开始时间"""
-_UNTIL = "to, end, end time, till, finish, bis, ende, fin, au, à, hasta, 结束, 结束时间"
+_SHIFTS = """shift, shift times, shift hours, shift pattern, shift model, shift calendar, pattern,
+    crew shift, schedule, working hours, opening hours, operating hours, calendar, shifts per day,
+    number of shifts, no of shifts, schichten, schicht, schichtmodell, arbeitszeit, arbeitszeiten,
+    horaires, horaire, équipes, turnos, turno, horario, 班次, 工作时间"""
+_FROM = """from, start, start time, begin, down from, first day, von, ab, beginn, début, du, de,
+    desde, inicio, 开始, 开始时间"""
+_UNTIL = """to, end, end time, till, finish, last day, down to, date to, bis, ende, fin, au, à,
+    hasta, 结束, 结束时间"""
 _DAY = "date, datum, tag, jour, fecha, día, 日期"
 _PIECES = "qty, quantity, pieces, pcs, units, menge, stück, qté, quantité, cantidad, piezas, 数量"
 _PART = "part, item, material, product, article, artikel"
@@ -60,19 +62,20 @@ _UNTITLED = "sheet, tabelle, feuil, hoja, 工作表"
 _DURATION = "dauer, durée, duración, hours, 时长"
 _ARRIVAL = """arrival time, release, release time, released, arrives, arrived, earliest start,
     ready, ready time, available, available from, material available, received, order received,
-    order date, ordered, order entry, entry, created, creation, start, start time, basic start,
-    ankunft, freigabe, freigabedatum, freigabetermin, eingang, eingangsdatum, auftragseingang,
-    auftragsdatum, bestelldatum, starttermin, startdatum, eckstart, eckstarttermin, arrivée,
-    lancement, réception, date de commande, début, llegada, liberación, lanzamiento, recepción,
-    entrada, fecha de pedido, fecha del pedido, fecha de orden, inicio, 到达, 到达时间, 下达,
-    下达时间, 释放时间, 投产, 下单, 下单时间, 订单日期, 接单, 开工, 开始, 开始时间, 计划开始"""
-_DUE = """due time, due by, deadline, order due, promised, promise, promised delivery, confirmed,
-    confirmed delivery, committed, commit, delivery, deliver by, delivery due, required,
+    order date, ordered, order entry, entry, created, raised, creation, start, start time,
+    basic start, ankunft, freigabe, freigabedatum, freigabetermin, eingang, eingangsdatum,
+    auftragseingang, auftragsdatum, bestelldatum, starttermin, startdatum, eckstart,
+    eckstarttermin, arrivée, lancement, réception, date de commande, début, llegada, liberación,
+    lanzamiento, recepción, entrada, fecha de pedido, fecha del pedido, fecha de orden, inicio,
+    到达, 到达时间, 下达, 下达时间, 释放时间, 投产, 下单, 下单时间, 订单日期, 接单, 开工, 开始,
+    开始时间, 计划开始"""
+_DUE = """due time, due by, req due, deadline, order due, promised, promise, promised delivery,
+    confirmed, confirmed delivery, committed, commit, delivery, deliver by, delivery due, required,
     required by, req, need, need by, needed, needed by, requested, requested delivery, request,
-    want, ship, ship by, shipping, promised ship, dispatch, target, finish, finish by, basic finish,
-    end, liefertermin, lieferdatum, termin, fällig, fällig am, fälligkeit, fälligkeitsdatum,
-    endtermin, wunschtermin, kundentermin, bedarfstermin, fertigstellungstermin, eckende,
-    eckendtermin, lieferwoche, lieferung, échéance, livraison, délai, délai de livraison,
+    want, ship, ship by, shipping, promised ship, dispatch, target, finish, finish by,
+    basic finish, end, liefertermin, lieferdatum, termin, fällig, fällig am, fälligkeit,
+    fälligkeitsdatum, endtermin, wunschtermin, kundentermin, bedarfstermin, fertigstellungstermin,
+    eckende, eckendtermin, lieferwoche, lieferung, échéance, livraison, délai, délai de livraison,
     date limite, date promise, besoin, fin, entrega, vencimiento, fecha límite, fecha prometida,
     compromiso, plazo, plazo de entrega, 交期, 交货期, 交货, 交货时间, 交付, 交付时间, 截止,
     截止时间, 到期, 到期日, 需求, 完工, 计划完成, 交貨期"""
@@ -99,8 +102,8 @@ OPERATIONS = Layout(
         Column(
             "operation",
             "name",
-            """operation id, task, activity, process, process step, operation name,
-            step name, arbeitsgang, vorgang, arbeitsschritt, tätigkeit, tâche, operación, tarea,
+            """operation id, task, activity, process, process step, operation name, step name,
+            op name, arbeitsgang, vorgang, arbeitsschritt, tätigkeit, tâche, operación, tarea,
             proceso, 工序, 工序名称, operation description, op description""",
             required=True,
             or_else=("step", "description"),
@@ -109,7 +112,8 @@ OPERATIONS = Layout(
         Column(
             "step",
             "name",
-            """op no, op nr, op num, op number, op seq, oper no, oper num, oper seq, operation no,
+            """op no, op nr, op num, op number, op seq, opr seq,
+            oper no, oper num, oper seq, operation no,
             operation nr, operation num, operation number, operation seq, operation sequence,
             operation order, step order, sequence, seq, routing step, position, pos, stage, avo,
             afo, ag, arbeitsgangnummer, arbeitsgang nr, vorgangsnummer, vorgangsnr, vorgang nr,
@@ -140,9 +144,9 @@ OPERATIONS = Layout(
             "duration",
             f"""processing time, process time, proc time, run time, run, cycle time, cycle,
             unit time, piece time, machine time, machining time, operation time, op time,
-            production time, variable time, tps unitaire, tps, time,
-            processing, bearbeitungszeit, stückzeit, einzelzeit, te,
-            laufzeit, maschinenzeit, vorgabezeit, taktzeit, zykluszeit, zeit, temps unitaire,
+            production time, variable time, tps unitaire, tps, time, prod standard,
+            default duration, processing, bearbeitungszeit, stückzeit, einzelzeit, te, laufzeit,
+            maschinenzeit, vorgabezeit, taktzeit, zykluszeit, zeit, temps unitaire,
             temps opératoire, temps de cycle, temps d exécution, temps de fabrication,
             temps d usinage, temps machine, temps, tiempo unitario, tiempo de proceso,
             tiempo de ciclo, tiempo de ejecución, tiempo de operación, tiempo de máquina, tiempo,
@@ -156,6 +160,7 @@ OPERATIONS = Layout(
             "load_time",
             "duration",
             """cycle time per load, cycle per load, time per load, load cycle, load cycle time,
+            batch time, batch cycle, batch cycle time, cycle per batch, time per batch,
             furnace cycle, oven cycle, chargenzeit, 炉次时间""",
         ),
         Column("per_lot", "flag"),
@@ -170,7 +175,7 @@ OPERATIONS = Layout(
             "setup",
             "duration",
             """setup time, setup duration, setting time, preparation, preparation time, prep time,
-            fixed time, tps réglage, tps préparation,
+            fixed time, est set, tps réglage, tps préparation,
             rüstzeit, rüsten, tr, réglage, temps de réglage, temps de préparation, preparación,
             tiempo de preparación, 准备时间, 准备工时, 准结工时, 调机时间, 换模时间""",
         ),
@@ -255,12 +260,12 @@ ORDERS = Layout(
         Column(
             "order",
             "name",
-            """work order, production order, prod order, manufacturing order, shop order, job, wo,
-            mo, id, sales order, customer order, so, po, lot, batch, auftrag, auftragsnummer,
-            auftragsnr, fertigungsauftrag, fa, kundenauftrag, bestellung, of, ordre,
-            ordre de fabrication, commande, orden, orden de fabricación, orden de producción,
-            orden de trabajo, pedido, 订单, 订单号, 订单编号, 工单, 工单号, 工单编号, 生产订单,
-            生产单号, 单号, 訂單""",
+            """work order, works order, production order, prod order, manufacturing order,
+            shop order, job, wo, mo, id, sales order, customer order, so, po, lot, batch, auftrag,
+            auftragsnummer, auftragsnr, fertigungsauftrag, fa, kundenauftrag, bestellung, of,
+            ordre, ordre de fabrication, commande, orden, orden de fabricación,
+            orden de producción, orden de trabajo, pedido, 订单, 订单号, 订单编号, 工单, 工单号,
+            工单编号, 生产订单, 生产单号, 单号, 訂單""",
             required=True,
             key="id",
         ),
@@ -276,12 +281,13 @@ ORDERS = Layout(
         Column(
             "quantity",
             "quantity",
-            """qty, open qty, open quantity, qty open, remaining qty, remaining quantity, order qty,
-            order quantity, qty ordered, quantity ordered, ordered qty, required qty, qty required,
-            prod qty, total qty, lot size, batch size, pieces, pcs, units, menge, offene menge,
-            auftragsmenge, bestellmenge, sollmenge, stückzahl, anzahl, losgröße, stück, stk,
-            quantité, qté, quantité commandée, cantidad, cant, unidades, piezas, 数量, 订单数量,
-            计划数量, 生产数量, 需求数量, 件数, 批量, 數量""",
+            """qty, open qty, open quantity, qty open, remaining qty, remaining quantity,
+            order qty, order quantity, qty ordered, quantity ordered, ordered qty, required qty,
+            qty required, prod qty, wo qty, job qty, qty to make, total qty, lot size, batch size,
+            pieces, pcs, units, menge, offene menge, auftragsmenge, bestellmenge, sollmenge,
+            stückzahl, anzahl, losgröße, stück, stk, quantité, qté, quantité commandée, cantidad,
+            cant, unidades, piezas, 数量, 订单数量, 计划数量, 生产数量, 需求数量, 件数, 批量,
+            數量""",
         ),
     ),
     required=True,
@@ -291,7 +297,7 @@ DOWNTIME = Layout(
     "downtime",
     "planned stop",
     """downtimes, planned downtime, machine downtime, maintenance, planned maintenance, stops,
-    planned stops, outages, shutdowns, wartung, wartungen, stillstand, stillstände,
+    planned stops, pm schedule, outages, shutdowns, wartung, wartungen, stillstand, stillstände,
     stillstandszeiten, instandhaltung, arrêts, entretien, mantenimiento, paradas, 停机, 停机计划,
     维护, 保养, 设备维护""",
     (
@@ -305,11 +311,11 @@ DOWNTIME = Layout(
 _WORKING_DAYS = Column(
     "days",
     "text",
-    """working days, work days, weekdays, weekday, day, days per week, days a week, arbeitstage,
-    wochentage, wochentag, tage, tag, jours, jours ouvrés, jour, días, días laborables, día,
-    工作日, 星期""",
+    """working days, work days, weekdays, days of week, weekday, day, days per week, days a week,
+    arbeitstage, wochentage, wochentag, tage, tag, jours, jours ouvrés, jour, días,
+    días laborables, día, 工作日, 星期""",
 )
-_HOLIDAYS = "holiday, closed on, feiertage, feiertag, jours fériés, festivos, 节假日"
+_HOLIDAYS = "holiday, closed on, closed, feiertage, feiertag, jours fériés, festivos, 节假日"
 _OWN_HOURS = (
     Column("shifts", "text", _SHIFTS),
     Column("from", "text", f"shift start, opens, {_FROM}"),
@@ -360,8 +366,9 @@ WORK_CENTRES = Layout(
             "unlimited",
             "flag",
             """infinite, infinite capacity, unlimited capacity, outside, external, outsourced,
-            subcontract, subcontracted, outside processing, unbegrenzt, extern, fremd,
-            fremdbearbeitung, illimité, sous traitance, ilimitado, externo, 外协, 无限产能""",
+            subcontract, subcontracted, is subcontract, subcon, outside process,
+            outside processing, unbegrenzt, extern, fremd, fremdbearbeitung, illimité,
+            sous traitance, ilimitado, externo, 外协, 无限产能""",
         ),
         Column(
             "load_capacity",
@@ -371,7 +378,10 @@ WORK_CENTRES = Layout(
             key="batch_machines",
         ),
         Column(
-            "efficiency", "text", "efficiency percent, leistungsgrad, zeitgrad, rendement, 效率"
+            "efficiency",
+            "text",
+            """efficiency percent, efficiency pct, eff, eff percent,
+                performance, performance percent, leistungsgrad, zeitgrad, rendement, 效率""",
         ),
         Column("finite", "flag", "finite capacity, constrained"),
         Column("type", "text", "kind, category, resource type, art, typ, tipo, 类型"),
@@ -396,12 +406,12 @@ OPERATORS = Layout(
     "operator pools, labor pools, labour pools, pools",
     (
         Column("pool", "name", f"{_POOL.partition('operators,')[2]}, group", True, ("person",)),
-        Column("person", "name", f"operator, {_PERSON}"),
+        Column("person", "name", f"operator, {_PERSON}, staff id, id"),
         Column(
             "skills",
             "text",
-            """qualifications, competences, competencies, trained on, qualifikationen, compétences,
-            habilidades, 技能""",
+            """qualifications, skill codes, skill set, certifications, competences, competencies,
+            trained on, qualifikationen, compétences, habilidades, 技能""",
         ),
         Column(
             "size",
@@ -414,15 +424,15 @@ OPERATORS = Layout(
         Column("machine", "name", f"work centres, work centers, runs, {_MACHINE}"),
         *_OWN_HOURS,
     ),
-    hints="""operator, labor, labour, crew, staff, people, worker, personnel, employee, team, skill,
-    personal, bediener, mitarbeiter, werker, opérateur, operario, 人员, 班组""",
+    hints="""operator, labor, labour, crew, staff, people, worker, personnel, employee, team,
+        skill, personal, bediener, mitarbeiter, werker, opérateur, operario, 人员, 班组""",
 )
 # The same table, in which each row is a person even where pools would do.
 PEOPLE = replace(OPERATORS, name="named people", thing="person", titles="", hints="")
 LEAVE = Layout(
     "leave",
     "absence",
-    """absences, absence, time off, vacations, vacation, sick leave, annual leave, urlaub,
+    """absences, absence, time off, vacations, vacation, sick leave, annual leave, pto, urlaub,
     abwesenheiten, fehlzeiten, congés, ausencias, 请假""",
     (
         Column("person", "name", f"operator, worker, staff, {_PERSON}", required=True),
@@ -443,7 +453,7 @@ SHIFTS = Layout(
     "shift",
     "",
     (
-        Column("pattern", "text", "shift pattern, shift model, schichtmodell"),
+        Column("pattern", "text", "shift pattern, shift model, calendar, schedule, schichtmodell"),
         Column("shift", "text", f"name, {_SHIFTS}"),
         Column("machine", "name", _MACHINE),
         Column("operator", "name", _POOL),
@@ -451,7 +461,9 @@ SHIFTS = Layout(
         replace(_OWN_HOURS[1], required=True, or_else=("shift", "pattern", "days")),
         _OWN_HOURS[2],
         Column("break_from", "text", _paired("break, lunch, pause", "start, from, von, beginn")),
-        Column("break_to", "text", _paired("break, lunch, pause", "end, to, bis, ende")),
+        Column(
+            "break_to", "text", _paired("break, lunch, pause", "end, finish, to, until, bis, ende")
+        ),
         _OWN_HOURS[4],
     ),
     hints="shift, calendar, hours, schicht, kalender, arbeitszeit, horaire, turno, horario, 班次",
@@ -460,8 +472,8 @@ SHIFTS = Layout(
 HOLIDAYS = Layout(
     "holidays",
     "holiday",
-    """holiday, public holidays, bank holidays, closed days, non working days, closures, feiertage,
-    betriebsferien, jours fériés, festivos, 节假日, 假期""",
+    """holiday, public holidays, bank holidays, closed days, non working days, closures,
+    calendar exceptions, feiertage, betriebsferien, jours fériés, festivos, 节假日, 假期""",
     (
         Column("day", "moment", f"{_DAY}, {_FROM}, holidays, {_HOLIDAYS}", required=True),
         Column("until", "moment", _UNTIL),
@@ -490,7 +502,7 @@ COMPONENTS = Layout(
         Column(
             "component",
             "name",
-            f"""{_paired("component, child, sub", _PART)}, child, comp, komponente, unterteil,
+            f"""{_paired("component, child, sub, mtl", _PART)}, child, comp, komponente, unterteil,
             einzelteil, composant, componente, hijo, 子件, 子项, 子件编码, 子项编码, 组件""",
             required=True,
             or_else=("product",),
@@ -503,9 +515,9 @@ COMPONENTS = Layout(
             "quantity",
             "quantity",
             f"""{_paired("qty, quantity", "per, per parent, per assembly, per assy, per unit")},
-            {_paired("qty, quantity", "required, component, per piece")}, usage, no off,
-            {_PIECES}, anzahl,
-            menge je, menge pro stück, einsatzmenge, coefficient, 用量, 单位用量""",
+            {_paired("qty, quantity", "required, component, per piece")}, qty parent, usage,
+            no off, {_PIECES}, anzahl, menge je, menge pro stück, einsatzmenge, coefficient, 用量,
+            单位用量""",
             per_piece=True,
         ),
         OPERATIONS.by_name["per"],
@@ -513,8 +525,8 @@ COMPONENTS = Layout(
             "into",
             "name",
             f"""{_paired("into, at, for, used at, needed at, consumed at", "op, operation")},
-            used at, needed at, consumed at, related operation, operation, step,
-            {OPERATIONS.by_name["step"].headers.replace(" sequence, seq,", "")}, vorgang,
+            used at, needed at, consumed at, related operation, related op, issue op, operation,
+            step, {OPERATIONS.by_name["step"].headers.replace(" sequence, seq,", "")}, vorgang,
             arbeitsgang, opération, operación, 工序""",
         ),
         _SCRAP[0],
@@ -523,9 +535,10 @@ COMPONENTS = Layout(
     hints=f"bom, bill, structure, parts, assembl, stückliste, struktur, nomenclature, {_UNTITLED}",
     telling=("parent", "component", "level"),
 )
-_ON_HAND = f"""{_paired("on hand, in stock, stock, inventory", "qty, quantity")}, on hand, in stock,
-    stock, qoh, balance, unrestricted, inventory, bestand, lagerbestand, frei verwendbar,
-    existencias, 库存, 库存数量, 现存量"""
+_ON_HAND = f"""{_paired("on hand, in stock, stock, inventory, physical", "qty, quantity")},
+    on hand, in stock, stock, qoh, balance, unrestricted, inventory, bestand, lagerbestand,
+    frei verwendbar, existencias, 库存, 库存数量, 现存量"""
+_OF_BUYING = "purchase, purchasing, purch, supplier, vendor, buy, procurement"
 ITEMS = Layout(
     "families",
     "item",
@@ -544,14 +557,15 @@ ITEMS = Layout(
         Column(
             "make_or_buy",
             "text",
-            """make buy, source, sourcing, source type, procurement, procurement type, part type,
-            item type, type, replenishment, replenishment system, supply type, beschaffung,
-            beschaffungsart, eigen fremd, approvisionnement, aprovisionamiento, 来源, 自制外购""",
+            """make buy, m b, p m, supply method, source, sourcing, source type, procurement,
+            procurement type, part type, item type, type, replenishment, replenishment system,
+            supply type, beschaffung, beschaffungsart, eigen fremd, approvisionnement,
+            aprovisionamiento, 来源, 自制外购""",
         ),
         Column(
             "lead_time",
             "duration",
-            f"""{_paired("purchase, purchasing, purch, supplier, vendor, buy", "lead time, lead")},
+            f"""{_paired(_OF_BUYING, "lead time, lead, lt")},
             lead, lt, planned delivery time, delivery time, replenishment time, lieferzeit, wbz,
             planlieferzeit, wiederbeschaffungszeit, délai, délai d approvisionnement,
             plazo de entrega, 采购周期, 采购提前期""",
@@ -562,8 +576,9 @@ ITEMS = Layout(
         *_SCRAP,
     ),
     hints=f"famil, teile, 物料, {_PART}",
-    harmless="""uom, unit, base unit, unit of measure, um, me, einheit, mengeneinheit, abc class,
-    standard cost, unit cost, revision, rev, buyer, planner, product group, commodity""",
+    harmless="""uom, units, stock uom, unit, base unit, unit of measure, um, me, einheit,
+        mengeneinheit, abc class, standard cost, unit cost, revision, rev, buyer, planner,
+        product group, commodity""",
 )
 STOCK = Layout(
     "stock",
@@ -583,8 +598,10 @@ STOCK = Layout(
         Column(
             "location",
             "text",
-            "storage location, warehouse, bin, store, lagerort, lager, emplacement, almacén, 仓库",
+            """storage location, stock location, loc, warehouse, whse, store, lagerort, lager,
+            emplacement, almacén, 仓库""",
         ),
+        Column("bin", "text", "bin location, storage bin, shelf, lagerplatz, 库位"),
     ),
     hints="inventor, on hand, bestand, lager, existencia",
     is_known_by_columns=True,
@@ -593,13 +610,13 @@ STOCK = Layout(
 DELIVERIES = Layout(
     "purchase orders",
     "purchase order",
-    """open purchase orders, open pos, pos, purchases, scheduled receipts, bestellungen,
+    """open purchase orders, open pos, pos, po, purchases, scheduled receipts, bestellungen,
     offene bestellungen, commandes fournisseurs, achats, compras, 采购订单""",
     (
         Column(
-            "delivery",
+            "purchase_order",
             "name",
-            """po, purchase order, purchasing document, order, id, bestellung, bestellnummer,
+            """po, purchasing document, order, id, bestellung, bestellnummer,
             bestellnr, commande, pedido, 采购单号""",
             key="id",
         ),
@@ -609,7 +626,7 @@ DELIVERIES = Layout(
             "open",
             "quantity",
             f"""{_paired("open, outstanding, remaining, due, balance", "qty, quantity")},
-            outstanding, offene menge, restmenge, qté restante, 未交数量""",
+            outstanding, balance, offene menge, restmenge, qté restante, 未交数量""",
         ),
         Column(
             "quantity",
@@ -627,15 +644,17 @@ DELIVERIES = Layout(
             "at",
             "moment",
             """promised, promise, promised delivery, confirmed, confirmed delivery, eta, expected,
-            expected receipt, receipt, arrival, delivery, due, bestätigter termin, liefertermin,
-            lieferdatum, termin, livraison, entrega, 交期, 到货""",
+            expected receipt, receipt, expected delivery, dock, arrival, delivery, due, date,
+            bestätigter termin, liefertermin, lieferdatum, termin, livraison, entrega, 交期,
+            到货""",
             required=True,
             or_else=("requested",),
             unless=("product",),
         ),
         Column("requested", "moment", "required, need, need by, request, wunschtermin"),
     ),
-    hints="purchas, deliveries, receipt, inbound, supply, bestell, einkauf, achat, compra, 采购",
+    hints="""purchas, open po, po line, deliveries, receipt, inbound, supply, bestell, einkauf,
+    achat, compra, 采购""",
     is_known_by_columns=True,
     harmless="""order date, po date, created, ordered on, bestelldatum, buyer, unit price, value,
     amount, unit cost""",
@@ -643,14 +662,15 @@ DELIVERIES = Layout(
 CUSTOMERS = Layout(
     "customers",
     "customer",
-    "customer, clients, kunden, clientes, 客户",
+    "customer, clients, accounts, kunden, clientes, 客户",
     (
         Column("customer", "name", f"{_CUSTOMER}, id", required=True, or_else=("name",)),
         Column("name", "text", "customer name, cust name, client name, company, kundenname"),
         Column(
             "priority",
             "text",
-            "prio, priority class, class, abc, abc class, tier, rank, priorität, priorité, 优先级",
+            """customer priority, prio, priority class, class, abc, abc class, tier, rank, rating,
+            category, priorität, priorité, 优先级""",
             required=True,
             or_else=("weight",),
             unless=("customer", "name"),
@@ -661,7 +681,9 @@ CUSTOMERS = Layout(
     is_known_by_columns=True,
     harmless="region, phone, email, terms, payment terms, sales rep",
 )
-_OF_A_FAMILY = f"family, group, setup group, setup family, colour, color, farbe, familie, {_PART}"
+_OF_A_FAMILY = (
+    f"family, group, setup group, setup family, colour, color, farbe, familie, setup, {_PART}"
+)
 CHANGEOVERS = Layout(
     "changeovers",
     "changeover",
@@ -685,8 +707,9 @@ CHANGEOVERS = Layout(
         Column(
             "duration",
             "duration",
-            f"""time, changeover, changeover time, cleaning, cleaning time, setup, umrüstzeit, zeit,
-            temps, tiempo, 时间, 换型时间, {OPERATIONS.by_name["setup"].headers}, {_DURATION}""",
+            f"""time, changeover, changeover time, cleaning, cleaning time, setup, umrüstzeit,
+            zeit, temps, tiempo, 时间, 换型时间, {OPERATIONS.by_name["setup"].headers},
+            {_DURATION}""",
             required=True,
             key="time",
         ),
@@ -735,8 +758,9 @@ PROGRESS = Layout(
         Column(
             "pieces_left",
             "quantity",
-            f"""{_paired("remaining, left, open, to go, outstanding, balance", _PIECES)}, restmenge,
-            offene menge, quantité restante, qté restante, cantidad pendiente, 剩余数量""",
+            f"""{_paired("remaining, left, open, to go, outstanding, balance", _PIECES)},
+            restmenge, offene menge, quantité restante, qté restante, cantidad pendiente,
+            剩余数量""",
         ),
         Column(
             "remaining",
@@ -760,15 +784,16 @@ PROGRESS = Layout(
         Column(
             "start",
             "moment",
-            """actual start, started, started at, begun, sent, sent out, iststart, istbeginn,
-            début réel, inicio real, 实际开始, 实际开工""",
+            """actual start, act start, start time, started, started at, begun, sent, sent out,
+            iststart, istbeginn, début réel, inicio real, 实际开始, 实际开工""",
             is_actual=True,
         ),
         Column(
             "end",
             "moment",
-            """actual end, actual finish, finished at, completed at, done at, completion, ended,
-            istende, ist ende, fin réelle, fin real, 实际结束, 实际完工""",
+            """actual end, actual finish, act end, act finish, finished at, completed at, done at,
+            finish, finish time, end time, completion, ended, istende, ist ende, fin réelle,
+            fin real, 实际结束, 实际完工""",
             is_actual=True,
         ),
     ),

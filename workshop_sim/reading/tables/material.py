@@ -25,8 +25,9 @@ def read_stock(table: Table) -> int:
     if "reserved" in table.found:
         table.notes.append("Reserved pieces count too, since the plan gives out all the stock.")
     for row, values in table.sound_rows():
-        if _UNUSABLE.search(folded(values.get("location", ""))):
-            table.leave(row, f"its location is {values['location'][:40]}", is_routine=True)
+        place = " ".join(values[key] for key in ("location", "bin") if key in values)
+        if _UNUSABLE.search(folded(place)):
+            table.leave(row, f"its location is {place[:40]}", is_routine=True)
         else:
             totals[part := names.spelling(values["product"])] += values.get("quantity", 0)
             first.setdefault(part, row)
@@ -41,7 +42,7 @@ def read_stock(table: Table) -> int:
 
 def read_deliveries(table: Table) -> int:
     """Of an ordered quantity, what has been received is in stock already."""
-    table.leave_totals("delivery", "product")
+    table.leave_totals("purchase_order", "product")
     names, parts = table.context.names("products"), []
     if "open" in table.found and "received" in table.found:
         table.notes.append("The open quantity is what is still to come.")
@@ -54,7 +55,7 @@ def read_deliveries(table: Table) -> int:
         else:
             parts.append(names.spelling(values["product"]))
             entry = {"part": parts[-1], "quantity": round(to_come, 9), "at": at}
-            if name := "/".join(values[key] for key in ("delivery", "line") if key in values):
+            if name := "/".join(values[key] for key in ("purchase_order", "line") if key in values):
                 entry["id"] = name
             table.put(("deliveries", END), entry, row)
     _learn_of(table, parts)

@@ -261,20 +261,28 @@ class Tables:
 
     def _assume_now(self) -> None:
         """An export does not say when it was made, but that was after all that it reports."""
-        if self.data.get("now") is not None or not (self.faults or self._context.start):
+        data = self.data
+        facts = [e.get(key) for _, e in entries(data, "progress") for key in ("start", "end")]
+        reported = [each.replace(tzinfo=None) for each in facts if isinstance(each, datetime)]
+        dues = [e["due"] for _, e in entries(data, "orders") if isinstance(e.get("due"), date)]
+        if data.get("now") is not None or (data.get("start") is not None and not reported):
             return
-        reports = (
-            e.get(key) for _, e in entries(self.data, "progress") for key in ("start", "end")
+        if reported:
+            data["now"] = first = max(reported)
+            which = "the floor's last report"
+        elif self._context.start:
+            first, which = self._context.start, "the first order"
+        elif dues:
+            days = (datetime.combine(each, time()) for each in (date.today(), *dues))
+            data["now"] = first = min(days)
+            which = "today or the first due date"
+        else:
+            return
+        note(
+            f"{self._folder}: The plan begins at {which}, {date_words(first)}. To begin at "
+            f'another time, give such as --now "{first:%Y-%m-%d %H:%M}", or --now now.',
+            is_assumption=True,
         )
-        dates = [each.replace(tzinfo=None) for each in reports if isinstance(each, datetime)]
-        if first := max(dates, default=self._context.start):
-            self.data |= {"now": first} if dates else {}
-            which = "the floor's last report" if dates else "the first order"
-            note(
-                f"{self._folder}: The plan begins at {which}, {date_words(first)}. To begin at "
-                f'another time, give such as --now "{first:%Y-%m-%d %H:%M}", or --now now.',
-                is_assumption=True,
-            )
 
     def _warn_of_the_rest(self) -> None:
         for book in self._books.values():

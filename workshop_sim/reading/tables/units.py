@@ -6,6 +6,7 @@ from workshop_sim.reading.tables import words
 from workshop_sim.scenario.dates import ZONES, DateOrder
 
 _EITHER_OR = words.ASIDES | words.FILLERS | {"date", "time"}  # as in yes/no
+_BEFORE_TO = words.DATE | words.CLOCK | {"down"}
 WALL_CLOCK = frozenset(["calendar", "kalender", "elapsed"])
 
 
@@ -108,6 +109,8 @@ class UnitReader:
             self._take("time", [index])
         elif word in words.MULTIPLES and index >= self.outside:
             self._take("multiple", [index], multiple=words.MULTIPLES[word])
+        elif word == "to" and (index + 1 < self.outside or self._word(index - 1) in _BEFORE_TO):
+            pass  # not tonnes in "Qty to make" or "Date to"
         elif word in words.MEASURES and (index >= self.outside or (index and word in words.MASSES)):
             self._take("measure", [index], measure=self.unit.measure or words.MEASURES[word])
 
