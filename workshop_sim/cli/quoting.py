@@ -87,7 +87,8 @@ def what_if(
         list[str] | None,
         typer.Option(
             metavar="NAME=HOURS",
-            help="Such as grinder=14:00-22:00, or 'sat 06:00-14:00' for the whole shop.",
+            help="Such as grinder=14:00-22:00, or 'sat 06:00-14:00' for the whole shop. "
+            "Once only: '2026-11-07 06:00-14:00', or 'next sat 06:00-14:00'.",
         ),
     ] = None,
     due: Annotated[

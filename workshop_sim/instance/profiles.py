@@ -53,7 +53,7 @@ def profile_of(arrivals: Arrivals, scenario: Scenario, clock: Clock, place: str)
     else:
         _warn_of_working_time(arrivals, clock.week(), place)
         steps = list(_in_parts(arrivals, monday, usual))
-    last = max([clock.start, *clock.holidays])
+    last = max([clock.start, *clock.holidays, *clock.overtime])
     weeks = (last - monday) // WEEK + 3  # the last of them is free of holidays
     limits.refuse_above(limits.PROFILE_STEPS, weeks * len(steps), place, "changes of rate")
     dates = [date + week * WEEK for week in range(weeks) for date, _ in steps]

@@ -7,7 +7,7 @@ from typing import Literal
 
 from workshop_sim.core import limits
 from workshop_sim.core.ticks import TICKS_PER_UNIT, Tick, to_ticks, to_units
-from workshop_sim.scenario.calendar import DAY, Calendar, Week
+from workshop_sim.scenario.calendar import DAY, Calendar, Week, parse_overtime
 from workshop_sim.scenario.dates import Midnight
 from workshop_sim.scenario.fields import SECONDS_IN
 from workshop_sim.scenario.model import Scenario
@@ -39,6 +39,10 @@ class Clock:
         self.calendars = calendars
         self._weeks = [(each.week(), {day.date() for day in each.holidays}) for each in calendars]
         self.holidays = {datetime.combine(day, time()) for _, days in self._weeks for day in days}
+        self.overtime: dict[datetime, list[tuple[timedelta, timedelta]]] = {}  # by day
+        for opens, closes in {parse_overtime(text) for e in calendars for text in e.overtime}:
+            day = datetime.combine(opens, time())
+            self.overtime.setdefault(day, []).append((opens - day, closes - day))
         self._opens: list[datetime] = []
         self._worked = [timedelta()]  # before each shift
         if self.start:
@@ -104,7 +108,7 @@ class Clock:
         return to_units(usual.ticks(_A_MONDAY + 7 * DAY)) / days
 
     def usual_calendars(self) -> list[Calendar]:
-        return [each.model_copy(update={"holidays": []}) for each in self.calendars]
+        return [each.model_copy(update={"holidays": [], "overtime": []}) for each in self.calendars]
 
     def _ticks_in(self, span: timedelta) -> Tick:
         return (span // MICROSECOND) * TICKS_PER_UNIT // (self._unit // MICROSECOND)
@@ -126,7 +130,7 @@ class Clock:
             for start, end in week[(day - ago).weekday()]
             if ago <= start < ago + DAY and (day - ago).date() not in closed
         ]
-        for start, end in sorted(beginning):
+        for start, end in sorted(beginning + self.overtime.get(day, [])):
             opens = max(day + start, self._closed_at)  # shifts may overlap
             if opens < day + end:
                 self._closed_at = day + end

@@ -260,7 +260,8 @@ def _meaning(scenario: Scenario) -> dict[str, Any]:
 
 
 def _working_time(calendar: Calendar) -> tuple[Any, ...]:
-    return [set(day) for day in calendar.week()], {day.date() for day in calendar.holidays}
+    holidays = {day.date() for day in calendar.holidays}
+    return [set(day) for day in calendar.week()], holidays, set(calendar.overtime)
 
 
 def _rounded(value: Any) -> Any:

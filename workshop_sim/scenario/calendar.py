@@ -2,12 +2,13 @@
 
 import re
 from contextlib import suppress
-from datetime import timedelta
+from datetime import datetime, timedelta
 from itertools import product
 from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
 
+from workshop_sim.scenario.dates import plausible
 from workshop_sim.scenario.fields import Date, Model
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
@@ -42,11 +43,25 @@ def _checked_shift(text: str) -> str:
     return text
 
 
+def parse_overtime(text: str) -> tuple[datetime, datetime]:
+    day, _, hours = text.strip().partition(" ")
+    with suppress(ValueError):
+        midnight, (start, end) = plausible(datetime.strptime(day, "%Y-%m-%d")), parse_hours(hours)
+        return midnight + start, midnight + end
+    raise ValueError(f"{text[:60]!r} is not a dated shift such as 2026-11-07 06:00-14:00.")
+
+
+def _checked_overtime(text: str) -> str:
+    parse_overtime(text)
+    return text
+
+
 def _short_day(value: object) -> object:
     return value.strip().lower()[:3] if isinstance(value, str) else value
 
 
 Shift = Annotated[str, AfterValidator(_checked_shift)]
+Overtime = Annotated[str, AfterValidator(_checked_overtime)]
 DayName = Annotated[Weekday, BeforeValidator(_short_day), WithJsonSchema({"enum": list(WEEKDAYS)})]
 
 
@@ -58,6 +73,8 @@ class Calendar(Model):
     weekend: list[DayName] = ["sat", "sun"]
     holidays: list[Date] = []
     """No shift begins on these days."""
+    overtime: list[Overtime] = Field(default=[], max_length=1000)
+    """Shifts that are worked once, such as 2026-11-07 06:00-14:00. They have no breaks."""
 
     @model_validator(mode="after")
     def _has_working_time(self) -> Self:

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from workshop_sim.scenario.calendar import Calendar, DayName, Shift
+from workshop_sim.scenario.calendar import Calendar, DayName, Overtime, Shift
 from workshop_sim.scenario.fields import Date, Model, Moment, Name, Quantity, Time
 
 
@@ -64,6 +64,8 @@ class OwnCalendar(Model):
     breaks: list[Shift] | None = Field(default=None, max_length=100)
     weekend: list[DayName] | None = None
     holidays: list[Date] | None = None
+    overtime: list[Overtime] | None = Field(default=None, max_length=1000)
+    """It adds to the shop's."""
 
     @model_validator(mode="after")
     def _says_who_and_what(self) -> Self:
@@ -72,7 +74,7 @@ class OwnCalendar(Model):
                 "needs machines, operators or people. The whole shop's hours go in `calendar`."
             )
         if all(getattr(self, key) is None for key in Calendar.model_fields):
-            raise ValueError("needs shifts, breaks, weekend or holidays.")
+            raise ValueError("needs shifts, breaks, weekend, holidays or overtime.")
         return self
 
     def over(self, calendar: Calendar, shop: Calendar) -> Calendar:
@@ -80,6 +82,7 @@ class OwnCalendar(Model):
         given = {key: getattr(self, key) for key in Calendar.model_fields}
         if self.holidays and calendar.holidays is not shop.holidays:
             given["holidays"] = [*dict.fromkeys([*calendar.holidays, *self.holidays])]
+        given["overtime"] = (self.overtime and [*calendar.overtime, *self.overtime]) or None
         return calendar.model_copy(update={k: v for k, v in given.items() if v is not None})
 
 

@@ -1,5 +1,6 @@
 """The changes that `what_if` can try, made to a scenario's plain data."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import timedelta
@@ -9,12 +10,16 @@ from typing import Any, NamedTuple
 from pydantic import ValidationError
 
 from workshop_sim.core.errors import InputError, suggest
-from workshop_sim.reading.clock import clock_of
+from workshop_sim.reading.clock import Clock, clock_of
 from workshop_sim.reading.validation import faults_in, validated
-from workshop_sim.scenario.calendar import DAY, WEEKDAYS, Calendar
+from workshop_sim.scenario.calendar import DAY, WEEKDAYS, Calendar, parse_overtime
+from workshop_sim.scenario.dates import parse_date, weekday_named
 from workshop_sim.scenario.model import Scenario
 
 Data = dict[str, Any]
+_DATED = re.compile(
+    r"(?P<day>next \w+|.*\d.*?) +(?P<hours>\d\d?:\d\d ?[-\u2013] ?\d\d?:\d\d)", re.I
+)
 
 
 class Changes(NamedTuple):
@@ -119,6 +124,15 @@ def _add_shift(data: Data, scenario: Scenario, text: str) -> None:
     who = [("machines", each, of_machines) for each in machines if each in scenario.machines]
     who += [("operators", each, of_pools) for each in scenario.operators if name in ("", each)]
     who += [("people", each, of_people) for each in people if name in ("", each)]
+    if (dated := _DATED.fullmatch(hours)) and name:
+        needed = _needed_at(scenario, machines)
+        who += [("operators", each, of_pools) for each in scenario.operators if each in needed]
+        who += [
+            ("people", e.id, of_people) for e in scenario.people if needed.intersection(e.skills)
+        ]
+    if dated:
+        shift = _overtime(scenario, dated["day"], dated["hours"])
+        return _add_overtime(data, scenario, shift, [(k, e, own.get(e, shop)) for k, e, own in who])
     entries: dict[tuple[str, ...], Data] = defaultdict(dict)
     for kind, each, calendars in who:
         if shifts := _with_shift(calendars.get(each, shop), hours):
@@ -131,6 +145,45 @@ def _add_shift(data: Data, scenario: Scenario, text: str) -> None:
     )
     added = (entry | {"shifts": list(shifts)} | breaks for shifts, entry in entries.items())
     data["calendars"] = [*data.get("calendars", []), *added]
+    data["start"] = clock_of(scenario).start
+    return None
+
+
+def _needed_at(scenario: Scenario, machines: list[str]) -> set[str]:
+    """The pools and skills without which these machines could not use a shift."""
+    own = (e for e in scenario.operations() if {*machines} & {*scenario.machines_in(e.machines)})
+    return {name for operation in own for name in operation.needed}
+
+
+def _overtime(scenario: Scenario, day: str, hours: str) -> str:
+    """day: a date, or such as `next saturday`, which is the first after today."""
+    clock = clock_of(scenario)
+    if not (today := clock.date(clock.now)):
+        raise InputError(f"shift: {scenario.name} has no dates. Give it a `start`.")
+    try:
+        if (weekday := weekday_named(day.casefold().removeprefix("next "))) is not None:
+            date = today + timedelta((weekday - today.weekday() - 1) % 7 + 1)
+        else:
+            date = parse_date(day, scenario.reading.date_order, today.date())
+        _, closes = parse_overtime(text := f"{date:%Y-%m-%d} {hours}")
+    except ValueError as error:
+        raise InputError(f"shift: {error}") from None
+    if (closes <= today and clock.ticks(closes) < clock.now) or closes.date() < today.date():
+        raise InputError(f"shift: {text} is before now.")
+    return text
+
+
+def _add_overtime(
+    data: Data, scenario: Scenario, shift: str, who: list[tuple[str, str, Calendar]]
+) -> None:
+    opens, closes = parse_overtime(shift)
+    whole, entry = Clock("h", opens, [Calendar(weekend=[])]).ticks(closes), defaultdict(list)
+    for kind, name, calendar in who:
+        if Clock("h", opens, [calendar]).ticks(closes) < whole:
+            entry[kind].append(name)
+    if not entry:
+        raise InputError(f"shift: {shift} is working time already.")
+    data["calendars"] = [*data.get("calendars", []), {**entry, "overtime": [shift]}]
     data["start"] = clock_of(scenario).start
 
 

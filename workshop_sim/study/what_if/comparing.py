@@ -74,6 +74,7 @@ def what_if(
     machine: one more like this machine, or in this work centre.
     operator: one more in this pool, of this tool, or with the skills and shifts of this person.
     shift: further hours, such as "grinder=14:00-22:00", or "sat 06:00-14:00" for the whole shop.
+        With a date it is worked once: "2026-11-07 06:00-14:00", or "next sat 06:00-14:00".
     due: other due dates, by order.
     replications: pairs of runs, 10 if absent. A shop that leaves nothing to chance needs one.
     """
