@@ -83,6 +83,7 @@ def run(
 
 
 app.command()(planning.plan)
+app.command()(planning.dispatch)
 
 
 @app.command()

@@ -1,4 +1,4 @@
-"""The command `plan`."""
+"""The commands `plan` and `dispatch`."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -52,3 +52,34 @@ def plan(
         scenario, previous=previous, change_price=change_price, policy=policy, **settings
     )
     printing.show_result(result, result.save(folder, workbook=workbook), as_json)
+
+
+def dispatch(
+    result: Annotated[Path, typer.Argument(help="The folder of a plan or a run.")],
+    days: Annotated[
+        int | None, typer.Option(metavar="N", help="Only the next working days.")
+    ] = None,
+    work_centre: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Only this work centre or machine.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A .xlsx or .csv file; else printed.")
+    ] = None,
+    force: options.Force = False,
+) -> None:
+    """Give a result's dispatch lists, for the next days or for one work centre."""
+    from workshop_sim.report.data.dispatch import printed_columns
+    from workshop_sim.report.data.files import csv_bytes
+    from workshop_sim.report.data.saving import write_new
+    from workshop_sim.report.views.pages import cell
+    from workshop_sim.report.views.workbook import dispatch_workbook
+
+    found = workshop_sim.Result.open(result)
+    if (work := found.dispatch_list(days, work_centre)).empty:
+        return printing.say("No work starts there in that time.")
+    if out is None:
+        shown = work.filter(["machine", *printed_columns(found.scenario, "day" in work)]).map(cell)
+        return printing.say(shown.loc[:, (shown != "").any()].to_string(index=False))
+    is_book = options.suffix_of(out, ".xlsx", ".csv") == ".xlsx"
+    write_new(out, dispatch_workbook(found, work) if is_book else csv_bytes(work), force)
+    return printing.say(f"Wrote {out}.")

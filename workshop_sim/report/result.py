@@ -1,5 +1,6 @@
 """The outcome of a run or a solve, which saves, reopens and plots."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
-from workshop_sim.core.errors import InputError
+from workshop_sim.core.errors import InputError, ScenarioWarning
 from workshop_sim.core.ticks import all_to_units
 from workshop_sim.reading.loading import FilePath, load
 from workshop_sim.reading.writing import json_text
@@ -106,7 +107,8 @@ class Result(Tables):
             saving.recover(folder, *_FILES)
         summary = files.read_stored(folder / "summary.json", "result", FORMAT)
         plans = belonging.read_plans(folder)
-        scenario = load(folder / "scenario.json")
+        with warnings.catch_warnings(action="ignore", category=ScenarioWarning):  # told when made
+            scenario = load(folder / "scenario.json")
 
         def read(name: str) -> pd.DataFrame:
             text = tables.TEXT_COLUMNS.union(own_columns(scenario) if name == "orders" else [])
@@ -142,7 +144,8 @@ class Result(Tables):
         from workshop_sim.report.views.workbook import result_workbook
 
         dates = {"erp dates": self.erp_dates} if "erp_date_form" in self.summary else {}
-        return result_workbook(self, self._saved() | dates)
+        loads = {f"load by {by}": self.load(by) for by in ("week", "day") if self._clock.start}
+        return result_workbook(self, self._saved() | dates | loads)
 
     def __repr__(self) -> str:
         shown = ("total_tardiness", "makespan", "orders", "seed")

@@ -3,8 +3,12 @@
 from collections import defaultdict
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from workshop_sim.core.errors import InputError, suggest
+from workshop_sim.core.ticks import Ints, ints, to_units
+from workshop_sim.reading.clock import Clock
 from workshop_sim.reading.time_words import TimeWords
 from workshop_sim.report.data.labels import labels_of, origins_of
 from workshop_sim.report.data.listing import in_reading_order
@@ -67,6 +71,30 @@ def people_dispatch_table(
     turns = people.groupby((~goes_on).cumsum()).agg(dict.fromkeys([*keys, *times], "first") | ends)
     work = turns.merge(with_people(schedule, people).drop(columns=times), on=_NAMES)
     return _listed(scenario, work, orders, words, "person", [each.id for each in scenario.people])
+
+
+def cut(
+    scenario: Scenario, clock: Clock, work: pd.DataFrame, days: int | None, centre: str | None
+) -> pd.DataFrame:
+    if centre is not None:
+        if centre not in (known := [*scenario.work_centres, *scenario.machines]):
+            raise InputError(f"work centre: the shop has no {centre}. {suggest(centre, known)}")
+        work = work[work["machine"].isin(scenario.machines_in([centre]))]
+    if days is not None:
+        if not isinstance(days, int) or days < 1:
+            raise InputError(f"days: must be a whole number from 1 up, not {days}.")
+        work = work[day_numbers(clock, work) <= days]
+    return work.reset_index(drop=True)
+
+
+def day_numbers(clock: Clock, work: pd.DataFrame) -> Ints:
+    """Of each row's start, from 1. A day on which the shop is closed counts with the next."""
+    if not (today := clock.date(clock.now)):
+        day = to_units(clock.days_later(0, 1))
+        return ints((work["start"] - to_units(clock.now)) // day + 1)
+    shop, starts = clock.calendars[0], work["start_date"].fillna(today).to_numpy("datetime64[D]")
+    holidays = np.array(shop.holidays, "datetime64[D]")
+    return ints(np.busday_count(today.date(), starts, [*map(bool, shop.week())], holidays) + 1)
 
 
 def with_people(schedule: pd.DataFrame, people: pd.DataFrame) -> pd.DataFrame:

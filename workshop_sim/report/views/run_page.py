@@ -12,15 +12,17 @@ import pandas as pd
 from workshop_sim.core.words import day_words, number
 from workshop_sim.reading.names import listing
 from workshop_sim.report.data import over_time
-from workshop_sim.report.data.dispatch import printed_columns
+from workshop_sim.report.data.dispatch import day_numbers, printed_columns
 from workshop_sim.report.data.own_columns import own_columns
 from workshop_sim.report.data.stored import Tables
 from workshop_sim.report.views import wording
 from workshop_sim.report.views.browsing import gantt_data
+from workshop_sim.report.views.load_grid import load_grid, overloads
 from workshop_sim.report.views.pages import MOST_ROWS, cell, render
 
 MOST_POOLS = 30
 MOST_DISPATCH_ROWS = 5000  # the earliest of all machines; the files have the rest
+MOST_UNCUT, USUAL_DAYS = 200, 2  # with more operations, the lists open cut to so many days
 _HEADINGS = {"end_date": "until", "due_date": "due", "completion_date": "complete"}
 _KINDS_OF_TIME = {  # the parts of a flow time that share a colour, in the sequence of the bar
     "work": ("work", "min_wait"),
@@ -42,6 +44,12 @@ class Listing(NamedTuple):
     rows: list[tuple[str, ...]]
 
 
+class DispatchList(NamedTuple):
+    table: Listing
+    days: list[int]  # by row
+    groups: list[str]  # "machines" or "people", and its work centres
+
+
 def run_cell(result: Tables) -> str:
     from workshop_sim.report.views.gantt import gantt
 
@@ -54,6 +62,7 @@ def run_report(result: Tables) -> str:
     pools = list(result.scenario.operators)[:MOST_POOLS]
     courses = [over_time.machine_load(result), over_time.orders_in_shop(result)]
     courses += [over_time.pool_at_work(result, pool) for pool in pools]
+    is_dated = bool(result._clock.start) and len(result.schedule) > 0
     return render(
         "run.html",
         result=result,
@@ -74,6 +83,10 @@ def run_report(result: Tables) -> str:
         orders=_all_orders(result),
         lists=_dispatch_lists(result, result.dispatch, "machine")
         | _dispatch_lists(result, result._people_dispatch, "person"),
+        groups=["machines", *["people"] * bool(len(result.people)), *result.scenario.work_centres],
+        days=USUAL_DAYS if is_dated and len(result.schedule) > MOST_UNCUT else "",
+        grids={by: load_grid(result, by) for by in ("week", "day") if is_dated},
+        overloads=overloads(result) if is_dated else [],
         most_dispatch_rows=MOST_DISPATCH_ROWS,
         data=gantt_data(result),
     )
@@ -162,7 +175,7 @@ def _all_orders(result: Tables) -> Listing:
     return _listing(result, orders, [*columns, "tardiness"], tardiness=lambda t: span(t) * bool(t))
 
 
-def _dispatch_lists(result: Tables, work: pd.DataFrame, by: str) -> dict[str, Listing]:
+def _dispatch_lists(result: Tables, work: pd.DataFrame, by: str) -> dict[str, DispatchList]:
     if work.empty:
         return {}
     if len(work) > MOST_DISPATCH_ROWS:
@@ -178,12 +191,25 @@ def _dispatch_lists(result: Tables, work: pd.DataFrame, by: str) -> dict[str, Li
     found = defaultdict[str, Listing](lambda: Listing(whole.headings, []))
     last = None
     loads = work["load"].tolist() if "load" in columns and by == "machine" else [""] * len(work)
-    for name, load, row in zip(work[by].tolist(), loads, whole.rows, strict=True):
+    days, centres = defaultdict[str, list[int]](list), defaultdict[str, list[str]](list)
+    for centre, machines in result.scenario.work_centres.items():
+        for machine in machines:
+            centres[machine].append(centre)
+    numbers = day_numbers(result._clock, work).tolist()
+    for name, load, row, day in zip(work[by].tolist(), loads, whole.rows, numbers, strict=True):
         if load and (name, load) == last:  # a load's times stand once, above all its lots
             row = ("",) * (first := columns.index("load") + 1) + row[first:]
-        found[name if by == "machine" else f"{name} (person)"].rows.append(row)
+        found[name].rows.append(row)
+        days[name].append(day)
         last = name, load
-    return {name: _without_empty_columns(each) for name, each in found.items()}
+    return {
+        name if by == "machine" else f"{name} (person)": DispatchList(
+            _without_empty_columns(each),
+            days[name],
+            ["machines", *centres[name]] if by == "machine" else ["people"],
+        )
+        for name, each in found.items()
+    }
 
 
 def _without_empty_columns(table: Listing) -> Listing:

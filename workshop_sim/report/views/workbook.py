@@ -106,6 +106,12 @@ def result_workbook(result: "Tables", tables: Mapping[str, pd.DataFrame]) -> byt
     return content.getvalue()
 
 
+def dispatch_workbook(result: "Tables", work: pd.DataFrame) -> bytes:
+    with _new_book(content := io.BytesIO()) as book:
+        _add_lists(book, result, work, "machine", work["machine"].unique().tolist())
+    return content.getvalue()
+
+
 def _add_lists(
     book: _Book, result: "Tables", work: pd.DataFrame, by: str, names: list[str]
 ) -> None:

@@ -58,7 +58,7 @@ def waits_for(record: Record, operation: int, child: int, words: TimeWords) -> s
         return f"It waits for order {record.instance.names[child][0]}, which ends {ends}."
     supply, promised = record.instance.awaited[operation], record.instance.material.awaited
     comes, planned = (words.day(to_units(e.portion.at)) for e in (supply, promised[supply[:2]]))
-    late = f", but late until {comes}" * (comes != planned)
+    late = f", but it comes {comes}" * (comes != planned)
     if supply.portion.source == "purchase":
         return f"It waits for {supply.part}, which must be bought and is then due {planned}{late}."
     return f"It waits for {supply.part}, due {planned}{late}."
