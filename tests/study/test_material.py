@@ -254,3 +254,13 @@ def test_no_schedule_uses_more_of_a_bought_part_than_has_come(seed):
 @given(st.integers(0, 10**6), st.sampled_from([outcome_of, outcome_of_a_day]))
 def test_random_shops_with_material_give_valid_schedules(seed, outcome):
     assert outcome(seed, with_capacity=seed % 3 == 0, with_material=True)[1] == []
+
+
+def test_a_delivery_is_blamed_although_the_order_s_own_part_ends_just_after_it():
+    comes = [{"part": "motor", "quantity": 1, "at": 20}]
+    pins = [{"order": "A", "operation": "shaft/grind", "start": 20}]
+    data = shop({"due": 10}, bought={"motor": {}}, deliveries=comes, pins=pins)
+    result = run(data)
+    assert "waits for motor" in result.late_orders["why_late"].iloc[0]
+    parts = result.flow_times.set_index("part")["time"].to_dict()
+    assert parts == {"material": 20, "parts": 0.5, "work": 2}

@@ -3,7 +3,8 @@
 The chain runs back from the order's last operation, always to the predecessor that was ready last.
 Each of its operations has a required wait, then a wait for something in its way, then its run.
 One that sends pieces ahead is on the chain only until the next can start on them.
-The chain begins at an operation that was ready before its material or a child order was.
+The chain begins at an operation that was ready before its material or a child order was, or
+whose material came so late that the plan had no reason to hurry the steps before it.
 """
 
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from workshop_sim.core.empty_shop import latest_starts
 from workshop_sim.core.problem import NONE
 from workshop_sim.core.ticks import NEVER, Ints, ints
 from workshop_sim.report.data.lateness.obstacles import Obstacle, Obstacles
@@ -78,9 +80,13 @@ class _Chains:
         self._there, self._supplied = came.copy(), record.instance.supplied.copy()  # its parts are
         np.maximum.at(self._there, target[~joins], self._passed_on[~joins])
         np.maximum.at(self._supplied, target[joins], self._passed_on[joins])
-        self._is_starved = (self._supplied >= self._there) & (self._supplied > came)
-        self._there[self._is_starved] = came[self._is_starved]
+        self._is_starved = self._supplied > came
+        if self._is_starved.any():
+            too_late = (self._supplied - latest_starts(problem)[1]).clip(0)
+            self._is_starved &= self._there - self._supplied <= too_late
+        self._after_supply = (self._there - self._supplied).clip(0) * self._is_starved
         ready = np.maximum.reduce([self._there, problem.earliest, self._supplied])
+        self._there[self._is_starved] = came[self._is_starved]
         self._ready = np.minimum(ready, record.done.start)
         self._before = np.where(self._is_starved, NONE, self._critical_predecessors())
         self._chain = chain = self._operations()
@@ -103,9 +109,11 @@ class _Chains:
         supplied = np.where(self._is_starved, np.minimum(self._supplied, self._ready), there)
         yield self._plain("material", starved, (supplied - there)[starved] * (child == NONE))
         yield self._plain("child_order", starved, (supplied - there)[starved] * (child != NONE))
+        others = np.minimum(self._after_supply, self._ready - supplied)
+        yield self._plain("parts", starved, others[starved])
         # Only a pin, or a required wait after finished work, holds it back any longer.
         rest, is_pinned = (
-            (self._ready - supplied)[chain],
+            (self._ready - supplied - others)[chain],
             np.isin(chain, self._record.instance.pinned),
         )
         yield self._plain("pinned", chain, rest * is_pinned)
