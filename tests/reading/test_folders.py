@@ -170,3 +170,13 @@ def test_a_fault_in_the_answers_has_its_line(calm):
 def test_a_folder_with_no_tables_says_so(tmp_path):
     (tmp_path / "drawing.pdf").touch()
     assert faults_of(tmp_path).endswith("no tables, such as CSV files. It has drawing.pdf.")
+
+
+@pytest.mark.parametrize(
+    ("table", "old", "new"),
+    [("bom", "Qty Per", "Qty/Parent"), ("work_orders", "Qty", "Qty to Make")],
+)
+def test_a_word_in_a_header_is_not_taken_for_a_unit(calm, table, old, new):
+    usual = ws.load(calm(), changes=NOW).as_data()
+    other = calm(**{table: PLAIN[table].replace(old, new)})
+    assert ws.load(other, changes=NOW).as_data() == usual

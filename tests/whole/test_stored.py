@@ -35,6 +35,18 @@ def test_a_result_of_format_2_opens_with_its_reasons_and_its_changes(tmp_path):
     assert again.summary == result.summary and again.changes.equals(result.changes)
 
 
+@pytest.mark.filterwarnings("ignore:.*(too little|after scrap)")
+def test_a_result_with_material_opens_whole_and_its_scenario_still_means_the_same():
+    stored = ws.Result.open(STORED / "result-2-material")
+    scenario = ws.load(STORED / "scenario-1-material.yaml")
+    assert ws.check(scenario, stored) == []
+    for result in (stored, ws.plan(scenario, policy="edd")):
+        assert result.shortages["action"].tolist() == ["make again", "find", "chase", "buy"]
+        assert result.schedule["quantity"].tolist() == [4, 3, 2, 10]
+        assert result.erp_dates["start"].tolist()[2] == "2027-03-06 06:00"
+        assert result.summary["stopped_orders"] == ["C"]
+
+
 def test_a_scenario_with_a_real_shops_keys_still_means_the_same():
     scenario = ws.load(STORED / "scenario-1-real-shop.yaml")
     assert ws.check(scenario, STORED / "result-2/schedule.csv") == []
