@@ -180,3 +180,10 @@ def test_a_word_in_a_header_is_not_taken_for_a_unit(calm, table, old, new):
     usual = ws.load(calm(), changes=NOW).as_data()
     other = calm(**{table: PLAIN[table].replace(old, new)})
     assert ws.load(other, changes=NOW).as_data() == usual
+
+
+def test_a_file_with_semicolons_does_not_take_its_decimal_mark_from_those_with_commas(calm):
+    folder = calm(
+        routings=PLAIN["routings"].replace(",6,", ",6.5,"), stock="Part;On Hand|BAR;6.000"
+    )
+    assert "could be 6 or 6000" in faults_of(folder, changes=NOW)

@@ -42,7 +42,8 @@ class Context:
     # A folder: its tables share one form of dates and numbers, and it is told of briefly.
     is_one_export: bool = False
     date_order: DateOrder | None = None  # as all its dates show
-    decimal: str | None = None  # as the numbers so far show
+    # As the numbers so far show, by delimiter: a file with another was saved by another program.
+    decimals: dict[str | None, str | None] = field(default_factory=dict)
     date_forms: DateForms = field(default_factory=DateForms)
     has_stock: bool = False  # a table gives it
     bought: dict[str, dict[str, float]] = field(default_factory=dict)  # items, with lead times

@@ -69,8 +69,9 @@ class ValueReader:
             for cell in self._distinct(each)
             if type(cell) is str
         ]
-        decimal = context.reading.decimal or decimal_shown_by(numbers) or context.decimal
-        context.decimal = decimal if context.is_one_export else None
+        of_others = context.decimals.get(self.sheet.delimiter)
+        decimal = context.reading.decimal or decimal_shown_by(numbers) or of_others
+        context.decimals[self.sheet.delimiter] = decimal if context.is_one_export else None
         cells = Cells(decimal, self.sheet.delimiter, context.time_unit, context.days.of_the_clock)
         self.cells = cells
         for each in self.found.values():
