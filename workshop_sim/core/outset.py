@@ -13,4 +13,5 @@ class Outset(NamedTuple):
     pins: dict[int, Tick]  # with its start
     crews: dict[int, list[int]]  # of those two kinds of work, where they need named people
     latest: dict[int, Tick]  # the last start that keeps a longest wait after finished work
+    expedited: list[int]  # it goes before all other work
     earlier: Schedule  # a plan to keep close to. It may be blank, and need not be valid

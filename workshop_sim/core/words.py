@@ -16,3 +16,8 @@ def day_words(day: date) -> str:
 def counted(count: int, thing: str) -> str:
     several = "people" if thing == "person" else thing + ("es" if thing.endswith("h") else "s")
     return f"{count:,} {thing if count == 1 else several}"
+
+
+def step_words(operation: str) -> str:
+    """An operation that has only a number is called such as "step 30"."""
+    return f"step {operation}" if operation.isdecimal() else operation

@@ -84,11 +84,25 @@ class Instance:
         return found
 
     @cached_property
+    def on_hold(self) -> dict[int, Tick]:
+        """By operation: until when."""
+        until: dict[str, Tick] = {}
+        for each in self.scenario.holds:
+            until[each.order] = max(until.get(each.order, 0), self.clock.ticks(each.until))
+        return {
+            number: until[names[0]]
+            for number, names in enumerate(self.names if until else [])
+            if names[0] in until and names not in self.today.under_way
+        }
+
+    @cached_property
     def outset(self) -> Outset:
         today = self.today
         under_way, pins, latest = map(self._by_number, (today.under_way, today.pins, today.latest))
         crews = {self.numbers[names]: crew for names, crew in today.crews.items()}
-        return Outset(under_way, pins, crews, latest, self._earlier_plan())
+        hurried = {*self.scenario.expedited}
+        expedited = [at for at, e in enumerate(self.names if hurried else []) if e[0] in hurried]
+        return Outset(under_way, pins, crews, latest, expedited, self._earlier_plan())
 
     @property
     def under_way(self) -> Ints:
@@ -114,7 +128,8 @@ class Instance:
         for names, supply in self.material.awaited.items():
             if (number := self.numbers.get(names)) is not None:
                 release[number] = max(release[number], supply.portion.at)
-        for operation, time in self._by_number(self.today.earliest | self.today.pins).items():
+        earliest = self._by_number(self.today.earliest | self.today.pins)
+        for operation, time in (*earliest.items(), *self.on_hold.items()):
             release[operation] = max(release[operation], time)
         fitted = [(machine, -1, -1, family) for machine, family in self.today.families.items()]
         return replace(

@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 from workshop_sim.core.crews import can_run
 from workshop_sim.core.errors import suggest
 from workshop_sim.core.orders import Routing
+from workshop_sim.core.words import step_words
 from workshop_sim.reading.facilities import Facilities
 from workshop_sim.reading.names import likeness, listing
 from workshop_sim.reading.references import Clash, Fault
@@ -31,7 +32,7 @@ class Entry(Generic[Said]):
 
     @property
     def name(self) -> str:
-        return f"{self.routing.names[self.operation]} of order {self.said.order}"
+        return f"{step_words(self.routing.names[self.operation])} of order {self.said.order}"
 
 
 class _UnknownError(Exception):

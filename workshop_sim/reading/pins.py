@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from workshop_sim.core.ticks import Tick
+from workshop_sim.core.words import step_words
 from workshop_sim.reading.clock import Clock
 from workshop_sim.reading.entries import Entry, Key
 from workshop_sim.reading.material.allocation import Material
@@ -55,9 +56,15 @@ def route_faults(
             first: Start = clock.now, ("now",), "nothing new starts before now"
             if arrival > clock.now:
                 first = arrival, ("orders", order, "arrival"), "its order arrives then"
+            for index, hold in enumerate(scenario.holds):
+                if hold.order == scenario.orders[order].id and clock.ticks(hold.until) > first[0]:
+                    first = clock.ticks(hold.until), ("holds", index), "its order is on hold"
             names = next(iter(fixed.values())).entry.routing.names
             awaited = (material.awaited.get((scenario.orders[order].id, each)) for each in names)
             earliest = [_after(first, each) for each in awaited]
+            for operation in range(len(names)):
+                if (order, operation) in progress.begun:
+                    earliest[operation] = clock.now, *first[1:]
             yield from _in_order(order, fixed, earliest, progress, slots)
 
 
@@ -93,7 +100,7 @@ def _in_order(
             # How soon the first pieces come depends on both machines, so the planner finds that.
             ready = start if routing.shares(operation)[0] < 1 else end + routing.min_wait[operation]
             if ready > earliest[successor][0]:
-                earliest[successor] = ready, source, f"it has to wait for {name}"
+                earliest[successor] = ready, source, f"it has to wait for {step_words(name)}"
             later, latest = fixed.get(successor), end + routing.max_wait[operation]
             if is_known and later and later.is_pin and later.start > latest:
                 cause = f"{later.entry.name} may wait for {name} only until {slots.moment(latest)}."

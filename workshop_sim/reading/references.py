@@ -122,6 +122,11 @@ class References:
         for index, order in entries(data, "orders"):
             place = ("orders", index, "parent")
             yield from self._unknown(place, order.get("parent"), "order", self._orders)
+        for index, hold in entries(data, "holds"):
+            place = ("holds", index, "order")
+            yield from self._unknown(place, hold.get("order"), "order", self._orders)
+        for name in listed(data, "expedited"):
+            yield from self._unknown(("expedited",), name, "order", self._orders)
 
     def _in_facilities(self) -> Iterator[Fault]:
         data = self._data

@@ -44,6 +44,7 @@ _ZONE_CURE = "Give the shop's zone, as in --time-zone Europe/Berlin (reading.tim
 _SINGULAR = {
     "components": "component",
     "deliveries": "delivery",
+    "holds": "hold",
     "pins": "pin",
     "people": "person",
     "products": "product",

@@ -39,7 +39,7 @@ from workshop_sim.scenario.fields import (
 from workshop_sim.scenario.material_model import Bought, Delivery
 from workshop_sim.scenario.shop_model import Changeover, Component, Leave, OwnCalendar, Person
 from workshop_sim.scenario.shop_model import Downtime as Downtime
-from workshop_sim.scenario.today_model import Pin, Progress
+from workshop_sim.scenario.today_model import Hold, Pin, Progress
 
 FORMAT = 1
 SET_UP_KEYS = ("set_up_for", "changeover_left")  # each by machine
@@ -235,6 +235,18 @@ class OwnCalendars(NamedTuple):
     people: dict[str, Calendar]
 
 
+_DATED_SECTIONS = (
+    "orders",
+    "events",
+    "downtime",
+    "leave",
+    "progress",
+    "pins",
+    "holds",
+    "deliveries",
+)
+
+
 class Scenario(Model):
     """A shop, its products and its orders. Make one with `workshop_sim.load`."""
 
@@ -284,6 +296,9 @@ class Scenario(Model):
     """How far the listed orders have come at `now`."""
     pins: list[Pin] = []
     """Operations whose machine or start is fixed."""
+    holds: list[Hold] = []
+    expedited: list[Name] = []
+    """Orders that go before all other work but pins, whatever that costs."""
     set_up_for: dict[Name, Name] = {}
     """By machine: its family at `now`. If absent, that of its latest work in `progress`."""
     changeover_left: dict[Name, Time] = {}
@@ -318,6 +333,11 @@ class Scenario(Model):
     def is_disrupted(self) -> bool:
         drawn = (value for key, value in vars(self.disruptions).items() if key != "restart")
         return bool(self.events) or any(drawn)
+
+    @property
+    def fixed_orders(self) -> set[str]:
+        """Those with work that has begun, is pinned or is expedited."""
+        return {each.order for each in (*self.progress, *self.pins)} | {*self.expedited}
 
     @property
     def has_material(self) -> bool:
@@ -388,7 +408,7 @@ class Scenario(Model):
         """Every moment that is given as a date."""
         if isinstance(self.now, datetime):
             yield ("now",), self.now
-        for section in ("orders", "events", "downtime", "leave", "progress", "pins", "deliveries"):
+        for section in _DATED_SECTIONS:
             for index, entry in enumerate(getattr(self, section)):
                 for key, value in vars(entry).items():
                     if isinstance(value, datetime):

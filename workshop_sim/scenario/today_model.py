@@ -64,3 +64,11 @@ class Pin(OfOperation):
         if self.machine is None and self.start is None:
             raise ValueError("needs a machine, a start or both.")
         return self
+
+
+class Hold(Model):
+    """Work under way goes on."""
+
+    order: Name
+    until: Moment
+    """None of the order's other work starts before it."""

@@ -34,7 +34,7 @@ def is_one_pass(instance: Instance, caps: Caps | None) -> bool:
     One pass can do that on plain machines. Elsewhere it takes a snapshot of the shop.
     """
     scenario, problem = instance.scenario, instance.problem
-    if scenario.is_disrupted or scenario.pins or not len(problem):
+    if scenario.is_disrupted or scenario.pins or scenario.expedited or not len(problem):
         return False
     if _may_wait_once_chosen(problem):
         return not (problem.features or scenario.progress or caps)
@@ -117,7 +117,9 @@ class ByTheClock(_RuleController):
         self._dispatcher: Dispatcher | None = None
         self._placed: list[Ints] = []  # by this dispatcher
         self._worked = np.zeros(work.machine_count, np.int64)
-        self._places_ahead = bool(self._state.pins or (len(work) and _may_wait_once_chosen(work)))
+        self._places_ahead = bool(
+            shop.is_fixed_ahead or (len(work) and _may_wait_once_chosen(work))
+        )
 
     def run(self) -> ProcessGenerator:
         shop, state, wake = self._shop, self._state, None

@@ -13,7 +13,7 @@ class Gate:
         self._order = instance.problem.order
         self._pool = releasing.pool_for(instance.problem, caps, state.due)
         scenario = instance.scenario
-        begun = {each.order for each in (*scenario.progress, *scenario.pins)}
+        begun = scenario.fixed_orders
         self._on_floor = {n for n, order in enumerate(instance.orders) if order.id in begun}
         work = instance.problem
         for ends in work.link_source, work.link_target:

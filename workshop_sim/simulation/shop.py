@@ -160,6 +160,7 @@ class Shop:
         instance, state = self._instance, self.state
         warn_of_long_waits(instance, fixed := fixed_work_of(instance))
         state.fix(fixed, instance.pinned)
+        self.is_fixed_ahead = bool(instance.outset.pins or instance.outset.expedited)
         if not len(fixed.operations):
             return
         under_way = instance.under_way.tolist()

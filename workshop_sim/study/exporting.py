@@ -12,7 +12,7 @@ from workshop_sim.reading.writing_tables import differences, sheets_of
 from workshop_sim.report.views.workbook import workbook_bytes
 from workshop_sim.scenario.model import Scenario
 
-_WITH_NO_SHEET = ("arrivals", "events", "disruptions", "counted_orders")
+_WITH_NO_SHEET = ("arrivals", "events", "disruptions", "counted_orders", "holds", "expedited")
 _CURE = "Write it as .yaml or .json, which hold everything."
 
 

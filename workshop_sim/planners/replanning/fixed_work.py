@@ -1,7 +1,7 @@
 """Places the work that planners may not move: they know when work may start, but no deadlines.
 
-That is the work under way, the pins, what must soon follow work that has begun, and all that
-these wait for.
+That is the work under way, the pins, what must soon follow work that has begun, expedited orders,
+and all that these wait for.
 """
 
 from dataclasses import replace
@@ -47,6 +47,17 @@ class FixedWork(NamedTuple):
 
 def fixed_work(problem: Problem, outset: Outset) -> FixedWork:
     """Raises PinError with as few pins as still contradict each other."""
+    found = _with_deadlines(problem, outset)
+    wanted = with_all_linked(problem, outset.expedited, problem.predecessors)
+    if not len(wanted := np.setdiff1d(wanted, found.operations)):
+        return found
+    part, pins = problem.around(wanted, found.operations, found.plan), ints(sorted(outset.pins))
+    part = with_changeover_room(part, found.plan.part(pins), problem.arrival[problem.order[pins]])
+    found.plan.write(wanted, first_fit(part, _urgency(part, found.latest[wanted])))
+    return found._replace(operations=np.union1d(found.operations, wanted))
+
+
+def _with_deadlines(problem: Problem, outset: Outset) -> FixedWork:
     if (found := _placed(problem, outset)) and not (found.overdue and outset.pins):
         return found
     unpinned = _placed(problem, outset._replace(pins={}))

@@ -31,7 +31,7 @@ _KINDS_OF_TIME = {  # the parts of a flow time that share a colour, in the seque
     "operators": ("operators",),
     "closed": ("closed", "shop_closed", "planned_downtime"),
     "breakdowns": ("breakdown",),
-    "other waits": ("parts", "held", "pinned", "order_pool"),
+    "other waits": ("parts", "held", "pinned", "on_hold", "order_pool"),
     "material": ("material", "child_order"),
 }
 _KIND_OF = {part: kind for kind, parts in enumerate(_KINDS_OF_TIME.values()) for part in parts}

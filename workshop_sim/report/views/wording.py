@@ -25,6 +25,8 @@ PART_NAMES = {
 }
 _WAITS = {  # the causes of lateness that have no machine
     "order_pool": "the wait for release",
+    "on_hold": "a hold",
+    "pinned": "a pin",
     "material": "the wait for material",
     "child_order": "the wait for child orders",
 }

@@ -153,6 +153,8 @@ class Inspection:
                     yield f"{starts}, but is pinned to {release:.10g}"
             elif arrival - TOLERANCE <= row.start < release - TOLERANCE:
                 limit = "now" if release == now else "its min_wait after finished work ends"
+                if self._instance.on_hold.get(operation) == self._problem.release[operation]:
+                    limit = "the hold on its order ends"
                 yield f"{starts}, before {limit}, at {release:.10g}"
             elif row.start > to_units(outset.latest.get(operation, NEVER)) + TOLERANCE:
                 self.breaches += 1

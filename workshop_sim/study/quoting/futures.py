@@ -77,7 +77,7 @@ class Futures:
         self._start: Mapping[Names, Place] = {}
         self._is_followed = False
         self._named = {each.order for each in shop.events}
-        self._named |= {each.order for each in (*shop.progress, *shop.pins)}
+        self._named |= shop.fixed_orders
         self.earliest = self.rounded(self.arrival + to_units(self._routing.critical_path))
         self.is_disrupted = shop.is_disrupted
         self.work: list[float] = []  # of each run so far

@@ -107,7 +107,7 @@ def quote(
 def _soonest(shop: Scenario) -> Scenario:
     """Without the orders that are listed for so much later that they would only slow it down."""
     clock, size, kept = clock_of(shop), 0, set()
-    named = {each.order for each in (*shop.progress, *shop.pins)}
+    named = shop.fixed_orders
     for order in sorted(shop.orders, key=lambda each: clock.ticks(each.arrival)):
         if (
             size < START_SIZE

@@ -19,6 +19,8 @@ _MOMENTS = {  # by section, and whether each is the end of something
     "orders": {"arrival": False, "due": True},
     "events": {"at": False, "due": True},
     "downtime": {"at": False, "until": True},
+    "leave": {"at": False, "until": True},
+    "holds": {"until": False},
     "progress": {"end": True},
     "pins": {"start": False},
     "deliveries": {"at": False},

@@ -24,7 +24,7 @@ from workshop_sim.simulation.run import Record
 PARTS = (
     *("work", "changeover", "queueing", "operators", "parts", "min_wait", "closed"),
     *("breakdown", "planned_downtime", "held", "pinned", "before_now", "order_pool"),
-    *("filling", "shop_closed", "material", "child_order"),
+    *("filling", "shop_closed", "material", "child_order", "on_hold"),
 )
 _PART_OF = {
     Obstacle.SHOP_CLOSED: "shop_closed",
@@ -111,13 +111,15 @@ class _Chains:
         yield self._plain("child_order", starved, (supplied - there)[starved] * (child != NONE))
         others = np.minimum(self._after_supply, self._ready - supplied)
         yield self._plain("parts", starved, others[starved])
-        # Only a pin, or a required wait after finished work, holds it back any longer.
+        # Only a pin, a hold, or a required wait after finished work, holds it back any longer.
         rest, is_pinned = (
             (self._ready - supplied - others)[chain],
             np.isin(chain, self._record.instance.pinned),
         )
         yield self._plain("pinned", chain, rest * is_pinned)
-        yield self._plain("min_wait", chain, rest * ~is_pinned)
+        is_on_hold = np.isin(chain, [*self._record.instance.on_hold]) & ~is_pinned
+        yield self._plain("on_hold", chain, rest * is_on_hold)
+        yield self._plain("min_wait", chain, rest * ~(is_pinned | is_on_hold))
 
     def suppliers(self) -> Ints:
         problem, child = self._problem, np.full(len(self._problem), NONE)

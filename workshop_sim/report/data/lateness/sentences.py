@@ -28,6 +28,7 @@ _PHRASES = {
     "held": "held back by the plan",
     "filling": "waiting for a fuller load of {}",
     "pinned": "waiting for its pinned start",
+    "on_hold": "on hold",
     "material": "waiting for material",
     "child_order": "waiting for its child order",
 }
