@@ -27,6 +27,8 @@ from workshop_sim.report.result import Result
 from workshop_sim.scenario.model import Scenario
 from workshop_sim.simulation.forecast import has_surprises
 from workshop_sim.simulation.run import run as run_shop
+from workshop_sim.study.editing.fixing import fixed
+from workshop_sim.study.editing.shop_changes import Changes
 from workshop_sim.study.previous import Previous
 from workshop_sim.study.progress import progress_bar
 from workshop_sim.study.settings import MOST_THREADS, require_count, usable_cores, with_settings
@@ -34,8 +36,6 @@ from workshop_sim.study.simulating import control_of
 from workshop_sim.study.starting import searches, todays_plan
 from workshop_sim.study.sweeps import pairs, statistics, workers
 from workshop_sim.study.sweeps.grid import Outcome, Run, own_window, run_key
-from workshop_sim.study.what_if.changes import Changes
-from workshop_sim.study.what_if.fixing import fixed
 
 REPLICATIONS = 10
 _NO_CHANGE = Changes([], [], [], {})
@@ -132,7 +132,7 @@ def _changed(shop: Scenario, changes: Changes) -> Scenario:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ScenarioWarning)  # given when the scenario was read
         if changes.alter_the_shop:
-            shop = fixed(shop, with_dates=bool(changes.shifts))
+            shop = fixed(shop, as_dates=bool(changes.shifts))
         return changes.applied_to(shop)
 
 

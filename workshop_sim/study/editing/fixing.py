@@ -10,7 +10,7 @@ from typing import Any
 
 from workshop_sim.core.ticks import NEVER, to_ticks, to_units
 from workshop_sim.instance.instance import realise
-from workshop_sim.reading.clock import Clock
+from workshop_sim.reading.clock import Clock, clock_of
 from workshop_sim.reading.validation import validated
 from workshop_sim.scenario.dates import Midnight
 from workshop_sim.scenario.model import Scenario
@@ -27,7 +27,7 @@ _MOMENTS = {  # by section, and whether each is the end of something
 }
 
 
-def fixed(scenario: Scenario, with_dates: bool) -> Scenario:
+def fixed(scenario: Scenario, as_dates: bool) -> Scenario:
     """Generated orders become listed ones. Their products must be listed too."""
     instance, data = realise(scenario), scenario.as_data()
     listed = {order.id for order in scenario.orders}
@@ -43,10 +43,17 @@ def fixed(scenario: Scenario, with_dates: bool) -> Scenario:
         if order.id not in listed
     ]
     data |= {"arrivals": [], "start": instance.clock.start}
-    for entry, key, is_end in _moments(data) if with_dates else []:
-        if isinstance(entry.get(key), int | float):
-            entry[key] = _date(instance.clock, entry[key], is_end)
-    return validated(data, locate=lambda _: "")
+    found = validated(data, locate=lambda _: "")
+    return with_dates(found) if as_dates else found
+
+
+def with_dates(scenario: Scenario) -> Scenario:
+    """In place of the moments that are given in working time."""
+    data, clock = scenario.as_data(), clock_of(scenario)
+    plain = [e for e in _moments(data) if isinstance(e[0].get(e[1]), int | float)]
+    for entry, key, is_end in plain:
+        entry[key] = _date(clock, entry[key], is_end)
+    return validated(data | {"start": clock.start}, locate=lambda _: "") if plain else scenario
 
 
 def _moments(data: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str, bool]]:
