@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import datetime, timedelta
+from functools import lru_cache
 from itertools import product
 from typing import Annotated, Literal, Self, get_args
 
@@ -84,18 +85,24 @@ class Calendar(Model):
 
     def week(self) -> Week:
         """The shifts that begin on each day, from Monday."""
-        shifts = [_parse_shift(text) for text in self.shifts]
-        general = [(start, end) for day, start, end in shifts if day is None]
-        week = []
-        for day in WEEKDAYS:
-            own = [(start, end) for own_day, start, end in shifts if own_day == day]
-            kept = [
-                (start, end)
-                for start, end in general
-                if day not in self.weekend and not any(a < end and start < b for a, b in own)
-            ]
-            week.append(sorted(own + kept))
-        return _without(_with_whole_nights(week), [_parse_shift(text) for text in self.breaks])
+        found = _week(tuple(self.shifts), tuple(self.breaks), tuple(self.weekend))
+        return [each[:] for each in found]
+
+
+@lru_cache(maxsize=1000)  # every machine and person has a calendar, and most are alike
+def _week(texts: tuple[str, ...], breaks: tuple[str, ...], weekend: tuple[str, ...]) -> Week:
+    shifts = [_parse_shift(text) for text in texts]
+    general = [(start, end) for day, start, end in shifts if day is None]
+    week = []
+    for day in WEEKDAYS:
+        own = [(start, end) for own_day, start, end in shifts if own_day == day]
+        kept = [
+            (start, end)
+            for start, end in general
+            if day not in weekend and not any(a < end and start < b for a, b in own)
+        ]
+        week.append(sorted(own + kept))
+    return _without(_with_whole_nights(week), [_parse_shift(text) for text in breaks])
 
 
 def _without(week: Week, breaks: list[tuple[str | None, timedelta, timedelta]]) -> Week:
