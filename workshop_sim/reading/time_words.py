@@ -12,6 +12,7 @@ from workshop_sim.scenario.fields import SECONDS_IN
 from workshop_sim.scenario.model import Scenario
 
 HOUR, WEEK = 3600, 7 * 24 * 3600  # in seconds
+_WORKING = {"h": "hour", "min": "minute"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +47,22 @@ class TimeWords:
         return f"{round(seconds / 60)} min" if abs(seconds) >= 60 else f"{number(seconds)} s"
 
     def lateness(self, due: float, completion: float) -> str:
-        """Where weekends count, since some machine never stops, also in the shop's working days."""
+        """It says "working" where that differs from the time between the two dates.
+
+        Where weekends count, since some machine never stops, it adds the shop's working days.
+        """
         whole = self.span(completion - due)
         since, until = (self.clock.date(to_ticks(each)) for each in (due, completion))
-        if not since or not until or self.day_name == (shop := self._of_shop).day_name:
+        if not since or not until:
             return whole
+        if self.day_name == (shop := self._of_shop).day_name:
+            first, last = (self.clock.date(to_ticks(each), True) for each in (due, completion))
+            assert first and last
+            closed = (last - first).total_seconds() - (completion - due) * SECONDS_IN[self.unit]
+            amount, _, unit = whole.partition(" ")
+            if closed < 60 or unit not in _WORKING:
+                return whole
+            return f"{amount} working {_WORKING[unit]}{'s' * (amount != '1')}"
         worked = to_units(shop.clock.ticks(until) - shop.clock.ticks(since))
         return f"{whole} ({shop.span(worked)})" if worked >= shop.day_length else whole
 
