@@ -110,4 +110,6 @@ def test_a_late_new_order_goes_first_and_the_earlier_sequence_slides_behind_it()
     earlier = ws.Schedule(ints([0, 1, 0, 1, NONE, NONE]), start, start + TICKS_PER_UNIT)
     kept = shifted(problem, earlier)
     assert (kept.start / TICKS_PER_UNIT).tolist() == [1, 2, 0, 1, 2, 3]
-    assert (rushed(problem, earlier, kept).start / TICKS_PER_UNIT).tolist() == [2, 3, 1, 2, 0, 1]
+    assert (
+        rushed(problem, earlier, kept, earlier.machine == NONE).start / TICKS_PER_UNIT
+    ).tolist() == [2, 3, 1, 2, 0, 1]

@@ -8,7 +8,7 @@ from workshop_sim.report.views.wording import lines
 from workshop_sim.study.sequences import out_of_sequence
 
 
-def test_a_move_says_how_far_and_to_which_machine():
+def test_a_move_says_from_where_and_to_where():
     data = shop(operation("x", M=1, N=2), orders=[{"due": 1}])
     stop = {"machine": "M", "at": 0, "duration": 9}
 
@@ -16,8 +16,8 @@ def test_a_move_says_how_far_and_to_which_machine():
         found = ws.plan(data | {"downtime": list(downtime)}, previous=ws.plan(data), effort=0.1)
         return found.changes.set_index("change").at["moved", "detail"]
 
-    assert detail(stop) == "At the same time: 0 h, on N instead of M."
-    assert detail(stop | {"duration": 3}, stop | {"machine": "N"}) == "3 h later: 3 h, on M."
+    assert detail(stop) == "From 0 h on M to 0 h on N."
+    assert detail(stop | {"duration": 3}, stop | {"machine": "N"}) == "From 0 h to 3 h, on M."
 
 
 def pinned(previous=None, unlimited=(), **places):
@@ -67,7 +67,7 @@ def test_changes_of_machine_and_sequence_come_first_and_slides_are_folded_away(t
     assert result.changes["move"].tolist() == ["time", "sequence", "machine"]
     assert (result.summary["changed_machine"], result.summary["changed_sequence"]) == (1, 1)
     shown, folded = (tmp_path / "report.html").read_text("utf-8").split("1 only slid in time</sum")
-    assert "instead of M" in shown and "0.5 h later" not in shown and "0.5 h later" in folded
+    assert "on M to 6 h on N" in shown and "to 0.5 h" not in shown and "to 0.5 h" in folded
 
 
 def test_changes_that_were_saved_without_their_kind_are_still_counted():

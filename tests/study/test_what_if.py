@@ -4,7 +4,7 @@ import pytest
 
 import workshop_sim as ws
 from tests.support import command, operation, shop
-from workshop_sim.study.what_if.changes import Changes
+from workshop_sim.study.editing.shop_changes import Changes
 
 QUICK = {"policy": "edd", "replications": 2, "jobs": 1}
 BOOK = shop(operation("x", M=8), orders=[{"due": 8}, {"due": 9}])

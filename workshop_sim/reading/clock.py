@@ -97,6 +97,11 @@ class Clock:
         begins = (self._ticks_in(worked - self._zero) for worked in self._worked)
         return [pair for pair in zip(begins, self._opens, strict=False) if pair[0] <= until]
 
+    @property
+    def never_stops(self) -> bool:
+        whole = [[(timedelta(), DAY)]] * 7
+        return any(week == whole and not closed for week, closed in self._weeks)
+
     def week(self) -> Week:
         """The shifts that begin on each day of a week without holidays."""
         return [sorted(each for week, _ in self._weeks for each in week[day]) for day in range(7)]

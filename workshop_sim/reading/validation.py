@@ -87,7 +87,7 @@ def validated(data: dict[str, Any], locate: Locate, earlier: Sequence[str] = ())
     of_today: list[Fault] = []
     if scenario and not faults:
         scenario._routings = routings
-        faults, of_today = _findings_of_today(scenario)
+        faults, of_today = findings_of_today(scenario)
     if faults or earlier or not scenario:
         shown_faults = [describe(fault, data, locate) for fault in faults[:MAX_FAULTS_SHOWN]]
         hidden = [cause for _, cause in faults[MAX_FAULTS_SHOWN:]]
@@ -113,7 +113,7 @@ def _warn_of(doubts: list[Fault], data: dict[str, Any], locate: Locate) -> None:
         warn(f"{locate(())}: {counted(rest, 'further doubt')} will show once those are settled.")
 
 
-def _findings_of_today(scenario: Scenario) -> tuple[list[Fault], list[Fault]]:
+def findings_of_today(scenario: Scenario) -> tuple[list[Fault], list[Fault]]:
     """The faults and the doubts in its material, its progress and its pins."""
     if not (scenario.progress or scenario.pins or scenario.has_material):
         return [], []

@@ -10,11 +10,19 @@ from workshop_sim.planners.replanning.fixed_work import FixedWork, PinError, fix
 from workshop_sim.reading.time_words import TimeWords
 
 
+class PinsRefusedError(InputError):
+    """No way was found to do in time all that some pins need."""
+
+    pins: list[int]  # by their positions in the scenario
+
+
 def fixed_work_of(instance: Instance) -> FixedWork:
     try:
         fixed = fixed_work(instance.problem, instance.outset)
     except PinError as error:
-        raise InputError(f"{instance.scenario.name}: {_refusal(instance, error)}") from None
+        refusal = PinsRefusedError(f"{instance.scenario.name}: {_refusal(instance, error)}")
+        refusal.pins = [int(instance.today.places[instance.names[e]][1]) for e in error.pins]
+        raise refusal from None
     if len(placed := np.setdiff1d(fixed.operations, instance.under_way)):
         problem = instance.problem.around(placed, instance.under_way, fixed.plan)
         require_valid(problem, fixed.plan.part(placed), instance.describe)

@@ -1,33 +1,28 @@
-"""An earlier result, set against today's scenario: where it had the work, and what has changed."""
+"""An earlier result, set against today's scenario: where it had the work, and what is new."""
 
-from collections import defaultdict
-from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from datetime import timedelta
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from workshop_sim.core.errors import InputError, warn
+from workshop_sim.core.links import with_all_linked
 from workshop_sim.core.orders import Names
 from workshop_sim.core.problem import NONE
-from workshop_sim.core.ticks import Tick, to_ticks, to_units
+from workshop_sim.core.ticks import Tick, ints, to_ticks, to_units
 from workshop_sim.instance.instance import Instance, realise
+from workshop_sim.planners.replanning.steady import News
 from workshop_sim.reading.clock import clock_of
 from workshop_sim.reading.loading import FilePath
 from workshop_sim.reading.schedules import StintRow, by_operation
-from workshop_sim.reading.time_words import TimeWords
 from workshop_sim.reading.today import Place
 from workshop_sim.report.result import Result
 from workshop_sim.scenario.model import SET_UP_KEYS, Scenario
-from workshop_sim.simulation.run import Record
-from workshop_sim.study.sequences import out_of_sequence
+from workshop_sim.study.differences import changes_between
 from workshop_sim.study.set_ups import Keys, Planned, SetUps, with_set_ups
 
-_TEXTS = ("change", "order", "operation", "detail", "previous_machine", "machine")
-_TIMES = ("previous_start", "start", "previous_tardiness", "tardiness")
 _OF_THE_DAY = {"now", "progress", "pins", "name", "start", "seed", "controller", "reading"}
 _OF_THE_DAY |= set(SET_UP_KEYS)
 
@@ -36,7 +31,6 @@ class Previous:
     def __init__(self, source: Result | FilePath, scenario: Scenario) -> None:
         self._result = result = source if isinstance(source, Result) else Result.open(source)
         self._clock, self._then = clock_of(scenario), clock_of(result.scenario)
-        self._words = TimeWords(self._clock, scenario.time_unit)
         name = "the previous plan" if isinstance(source, Result) else str(source)
         units = result.scenario.time_unit, scenario.time_unit
         if units[0] != units[1] or bool(self._clock.start) != bool(self._then.start):
@@ -69,15 +63,37 @@ class Previous:
                     self._carried = keys
         return today
 
-    def holds(self, instance: Instance) -> bool:
+    def news(self, instance: Instance) -> News:
+        then, today, earlier = self._result.scenario, instance.scenario, instance.outset.earlier
+        pins = instance.outset.pins.items()
+        moved = [e for e, at in pins if earlier.machine[e] == NONE or earlier.start[e] != at]
+        freed = with_all_linked(instance.problem, moved, instance.problem.successors)
+        terms = {each.id: (each.due, each.weight) for each in then.orders}
+        orders = {e.id for e in today.orders if terms.get(e.id) != (e.due, e.weight)}
+        orders.update(each.order for each in then.holds if each not in today.holds)
+        orders.update(order for order, _ in self._unpinned(instance))
+        reconsidered = [at for at, (order, _) in enumerate(instance.names) if order in orders]
+        return News(self._holds(instance), freed, ints(reconsidered))
+
+    def _unpinned(self, instance: Instance) -> set[Names]:
+        """Work to come whose pin has gone or changed. A scenario may spell its names loosely."""
+        then, today = self._result.scenario, instance.scenario
+        found = {(pin.order, pin.operation) for pin in then.pins if pin not in today.pins}
+        if "fixed" in (work := self._result.schedule):
+            pinned = work.loc[work["fixed"] == "pinned", ["order", "operation"]].to_numpy()
+            still = instance.today.pins.keys() | instance.today.under_way.keys()
+            found |= {*map(tuple, pinned)} - still
+        return found & instance.numbers.keys()
+
+    def _holds(self, instance: Instance) -> bool:
         """Whether the shop and its orders are as they were, and no work is ahead of that plan."""
         then, today = self._result.scenario, instance.scenario
-        if then.model_dump(exclude=_OF_THE_DAY) != today.model_dump(exclude=_OF_THE_DAY):
+        keys = {key for key, each in then if each is not getattr(today, key)} - _OF_THE_DAY
+        if then.model_dump(include=keys) != today.model_dump(include=keys):
             return False
         if then.controller.objective != today.controller.objective:
             return False
-        pins = [pin for pin in then.pins if (pin.order, pin.operation) in instance.numbers]
-        if any(pin not in today.pins for pin in pins):
+        if self._unpinned(instance):
             return False
         ends = dict(zip(self.places, map(self._ticks, self._result.schedule["end"]), strict=True))
         to_come = {names for names, end in ends.items() if end > instance.now}
@@ -89,20 +105,10 @@ class Previous:
         is_as_planned = on_time and to_come <= instance.numbers.keys() and not is_behind
         return is_as_planned and self._has_time_to_change_over(instance)
 
-    def summary(self, changes: pd.DataFrame) -> dict[str, Any]:
-        """What a plan's summary says of this one."""
-        return {
-            "moved_operations": int((changes["change"] == "moved").sum()),
-            "changed_machine": int((changes["move"] == "machine").sum()),
-            "changed_sequence": int((changes["move"] == "sequence").sum()),
-            **self._carried,
-        }
-
-    def changes(self, record: Record, result: Result) -> pd.DataFrame:
-        rows = [*self._of_orders(result), *self._of_operations(record)]
-        table, texts = pd.DataFrame(rows, columns=[*_TEXTS, *_TIMES, "move"]), [*_TEXTS, "move"]
-        table[texts] = table[texts].astype(object).fillna("")
-        return table.astype(dict.fromkeys(texts, "str") | dict.fromkeys(_TIMES, "float"))
+    def compared(self, result: Result) -> Result:
+        """With what has changed since this plan."""
+        changes, counts = changes_between(self._result, self.places, result)
+        return replace(result, summary=result.summary | counts | self._carried, changes=changes)
 
     @cached_property
     def _planned(self) -> list[Planned]:
@@ -129,76 +135,17 @@ class Previous:
 
     def _ticks(self, time: float) -> Tick:
         """On today's clock, whose start and calendar may be others."""
-        clock, then, ticks = self._clock, self._then, to_ticks(time)
-        if not then.start:
-            return ticks
-        if clock.calendars == then.calendars and clock.start and clock.start >= then.start:
-            return ticks - then.ticks(clock.start)
-        date = then.date(ticks)
+        if self._offset is not None:
+            return to_ticks(time) - self._offset
+        date = self._then.date(to_ticks(time))
         assert date
-        return clock.ticks((date + timedelta(seconds=0.5)).replace(microsecond=0))
+        return self._clock.ticks((date + timedelta(seconds=0.5)).replace(microsecond=0))
 
-    def _of_orders(self, result: Result) -> list[dict[str, Any]]:
-        words, found = self._words, []
-        before = dict(
-            zip(*(self._result.orders[key] for key in ("order", "tardiness")), strict=True)
-        )
-        orders = result.orders[result.orders["completion"].notna()]
-        for order, due, end, late in orders[["order", "due", "completion", "tardiness"]].to_numpy():
-            was = before.get(order, np.nan)
-            if (late > 0) == (was > 0):
-                continue
-            done = f"Done {words.moment(end, ending=True)}"
-            if late:
-                earlier = "It was on time" if order in before else "It is new"
-                change, detail = (
-                    "newly late",
-                    f"{done}, {words.lateness(due, end)} late. {earlier}.",
-                )
-            else:
-                change, detail = "now on time", f"{done}. It was {words.span(was)} late."
-            times = {"previous_tardiness": was, "tardiness": late}
-            found.append({"change": change, "order": order, "detail": detail} | times)
-        return sorted(found, key=lambda row: (row["change"], -row["tardiness"]))
-
-    def _of_operations(self, record: Record) -> Iterator[dict[str, Any]]:
-        """By start. Work under way is where the progress says, so no plan has moved it."""
-        instance, done = record.instance, record.done
-        places, queues = dict[Names, Place](), defaultdict[int, list[Names]](list)
-        for operation in np.argsort(done.start, kind="stable").tolist():
-            names, machine = instance.names[operation], done.machine.item(operation)
-            if machine == NONE or names not in self.places or names in instance.today.under_way:
-                continue
-            place = Place(instance.scenario.machines[machine], done.start.item(operation))
-            places[names], takes_time = place, done.end[operation] > place.start
-            stayed = place.machine == self.places[names].machine
-            if stayed and takes_time and machine not in instance.problem.resources.unlimited:
-                queues[machine].append(names)
-        reordered = {
-            queue[index]
-            for queue in queues.values()
-            for index in out_of_sequence(
-                [self.places[each].start for each in queue],
-                [self.places[each] == places[each] for each in queue],
-            )
-        }
-        for names, place in places.items():
-            if place != self.places[names] or names in reordered:
-                yield self._row(names, place, names in reordered)
-
-    def _row(self, names: Names, place: Place, is_reordered: bool) -> dict[str, Any]:
-        was = self.places[names]
-        move = "sequence" if is_reordered else "time" if place.machine == was.machine else "machine"
-        change, detail = "moved", self._move(was, place)
-        if place == was:
-            change, detail = "reordered", f"{detail} Other work has moved past it."
-        texts = change, *names, detail, was.machine, place.machine
-        times = {"previous_start": to_units(was.start), "start": to_units(place.start)}
-        return dict(zip(_TEXTS, texts, strict=True)) | times | {"move": move}
-
-    def _move(self, was: Place, place: Place) -> str:
-        shift = to_units(place.start - was.start)
-        when = f"{self._words.span(abs(shift))} {'later' if shift > 0 else 'earlier'}"
-        instead = f" instead of {was.machine}" * (place.machine != was.machine)
-        start = self._words.moment(to_units(place.start))
-        return f"{when if shift else 'At the same time'}: {start}, on {place.machine}{instead}."
+    @cached_property
+    def _offset(self) -> Tick | None:
+        """Of today's time 0 on that plan's clock, if the two keep the same hours."""
+        clock, then = self._clock, self._then
+        if not (then.start and clock.start):
+            return 0
+        is_alike = clock.calendars == then.calendars or (clock.never_stops and then.never_stops)
+        return then.ticks(clock.start) if is_alike and clock.start >= then.start else None

@@ -14,6 +14,8 @@ def out_of_sequence(earlier_starts: Sequence[Tick], unmoved: Sequence[bool]) -> 
     Of equally few, those that leave the most unmoved operations in.
     """
     starts, count = ints(earlier_starts), len(earlier_starts)
+    if (np.diff(starts) >= 0).all():
+        return []
     # By position: the worth of the best ascending chain that ends there, and the link before it.
     worth, before = ints(unmoved) + count + 1, np.full(count, NONE)
     for index in range(1, count):

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from math import inf
+from threading import Event
 from typing import Self, TypeVar
 
 import numpy as np
@@ -118,8 +119,11 @@ class Budget:
             return [run(index) for index in range(len(searches))]
         return self.in_threads(*(partial(run, index) for index in range(len(searches))))
 
-    def in_threads(self, *tasks: Callable[[], Found]) -> list[Found]:
-        """The caller only waits, so Ctrl-C reaches it at once, and it halts the tasks."""
+    def in_threads(self, *tasks: Callable[[], Found], stop: Event | None = None) -> list[Found]:
+        """The caller only waits, so Ctrl-C reaches it at once, and it halts the tasks.
+
+        stop: once it is set, the tasks give what they have found so far.
+        """
         with ThreadPoolExecutor(len(tasks), "workshop-sim-search") as pool:
             futures = [pool.submit(task) for task in tasks]
             try:
@@ -127,6 +131,8 @@ class Budget:
                 while (state := wait(futures, 0.1, FIRST_EXCEPTION)).not_done:
                     for future in state.done:
                         future.result()  # raises what a task raised
+                    if stop and stop.is_set():
+                        self.halt.set()
                 return [future.result() for future in futures]
             finally:
                 while not all(future.done() for future in futures):  # after Ctrl-C or a failure

@@ -30,39 +30,47 @@ def staying(problem: Problem, earlier: Schedule) -> Ints:
         lost = ints([min(kept[at_fault], key=earlier.start.item)])  # it may be all that is wrong
 
 
-def in_gaps(problem: Problem, earlier: Schedule, thrift: float = KEEP_MACHINES) -> Schedule:
+def in_gaps(problem: Problem, earlier: Schedule, stays: Ints, thrift: float) -> Schedule:
     """What cannot stay takes the next gap, and new work the gaps after that."""
-    plan, stays = earlier.copy(), staying(problem, earlier)
-    is_old = ~_new(problem, earlier)
+    plan, is_old = earlier.copy(), ~_new(problem, earlier)
     if len(lost := np.setdiff1d(np.flatnonzero(is_old), stays)):
         part = _no_sooner(problem.around(lost, stays, plan), before := earlier.part(lost))
         plan.write(lost, first_fit(part, among_ready(part, before.start), before, thrift))
     return _with_new(problem, plan, is_old)
 
 
-def shifted(problem: Problem, earlier: Schedule) -> Schedule:
-    """The earlier sequence on each machine, later where it must be."""
+def shifted(problem: Problem, earlier: Schedule, closing_up: bool = False) -> Schedule:
+    """The earlier sequence on each machine, later where it must be, and perhaps sooner."""
     plan, is_old = earlier.copy(), ~_new(problem, earlier)
     if len(old := np.flatnonzero(is_old)):
-        plan.write(old, refit(_no_sooner(problem.part(old), earlier.part(old)), earlier.part(old)))
+        part, before = problem.part(old), earlier.part(old)
+        plan.write(old, refit(part if closing_up else _no_sooner(part, before), before))
     return _with_new(problem, plan, is_old)
 
 
 def keeping_plans(problem: Problem, earlier: Schedule) -> list[Schedule]:
     """The valid ones of a few ways to keep it, with new work in the gaps."""
-    plans = in_gaps(problem, earlier), in_gaps(problem, earlier, THRIFTY), shifted(problem, earlier)
+    stays = staying(problem, earlier)
+    plans = [in_gaps(problem, earlier, stays, thrift) for thrift in (KEEP_MACHINES, THRIFTY)]
+    return [each for each in (*plans, shifted(problem, earlier)) if not violations(problem, each)]
+
+
+def in_sequence(problem: Problem, earlier: Schedule) -> list[Schedule]:
+    """The valid ones of two that keep its sequence. One uses the room that has opened."""
+    plans = (shifted(problem, earlier, closing_up) for closing_up in (False, True))
     return [each for each in plans if not violations(problem, each)]
 
 
-def rushed(problem: Problem, earlier: Schedule, kept: Schedule) -> Schedule:
-    """New orders that are late in `kept` go first, and the earlier sequence slides behind them.
+def rushed(problem: Problem, earlier: Schedule, kept: Schedule, is_open: Flags) -> Schedule:
+    """New and open orders that are late in `kept` go first. The earlier sequence slides behind.
 
     Many orders are then a little late, which a search can mend. It seldom brings a far one back.
     """
     is_late = completions(problem, kept) > problem.due
-    is_late[problem.order[earlier.machine != NONE]] = False
-    urgent, rest = np.flatnonzero(is_late[problem.order]), np.flatnonzero(~is_late[problem.order])
-    if not len(urgent) or not len(rest):
+    is_settled = np.isin(problem.order, problem.order[earlier.machine != NONE]) & ~is_open
+    late = np.flatnonzero(is_late[problem.order] & ~is_settled).tolist()
+    urgent = with_all_linked(problem, late, problem.predecessors)
+    if not len(urgent) or not len(rest := np.setdiff1d(np.arange(len(problem)), urgent)):
         return kept
     plan, part = earlier.copy(), problem.part(urgent)
     plan.write(urgent, first_fit(part, by_order(part, part.due)))

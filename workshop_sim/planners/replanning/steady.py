@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from workshop_sim.core.ticks import Ints
 from workshop_sim.core.validator import violations
 from workshop_sim.planners.computing.budget import Budget, Planner
 from workshop_sim.planners.engine.prices import HIGHEST_PRICE, PLAIN, Prices, rating
-from workshop_sim.planners.replanning.keeping import keeping_plans, rushed
+from workshop_sim.planners.replanning.keeping import in_sequence, keeping_plans, rushed
 from workshop_sim.planners.search.annealing import anneal
 
 FREE_SHARE = 0.1  # of the time, for a plan without regard to the earlier one
@@ -23,34 +24,48 @@ COOLING = 5  # a round ends so many times colder
 COMPLETION_PRICE, WORK_PRICE = 0.01, 0.02  # so that work which can follow sooner does
 
 
+class News(NamedTuple):
+    """Since the earlier plan. Operations go by their numbers in the run."""
+
+    holds: bool  # all has gone to plan, so it stands if it is valid
+    freed: Ints  # they follow a new pin, and need not keep their places
+    reconsidered: Ints  # their orders have another due date or weight, or are no longer held back
+
+
 @dataclass(frozen=True)
 class Steady:
     """A planner. It reads the standing plan as the earlier one, which may no longer be valid."""
 
     planner: Planner  # that plans without regard to it
     price: float  # of a change of machine, in ticks of the objective
-    holds: bool  # all has gone to plan, so it stands if it is valid
-    freed: Ints  # by their numbers in the run: operations that need not keep their places
+    news: News
+    search: bool | None = None  # if absent, where there is news
 
-    def __call__(self, problem: Problem, earlier: Schedule, budget: Budget) -> Schedule:
-        earlier = earlier.copy()
-        earlier.machine[np.isin(problem.operation, self.freed)] = NONE
+    def __call__(self, problem: Problem, standing: Schedule, budget: Budget) -> Schedule:
+        holds, earlier = self.news.holds and not self.search, standing.copy()
+        earlier.machine[is_freed := np.isin(problem.operation, self.news.freed)] = NONE
         is_valid = (earlier.machine != NONE).all() and not violations(problem, earlier)
-        if self.holds and is_valid:
+        if holds and is_valid:
             return earlier
         span = PLAIN.unit(problem) * problem.typical_duration
-        price = min(np.inf if self.holds else self.price / span, HIGHEST_PRICE)
+        price = min(np.inf if holds and self.search is None else self.price / span, HIGHEST_PRICE)
         prices = Prices(COMPLETION_PRICE, WORK_PRICE, price > 0).keeping(earlier, price * span)
         rated = partial(rating, problem, prices)
-        starts = ([earlier] if is_valid else []) + keeping_plans(problem, earlier)
-        free = budget.part(FREE_SHARE if price else 0.9)
-        plan = min([*starts, self.planner(problem, Schedule.blank(len(problem)), free)], key=rated)
+        starts = [earlier] if is_valid else keeping_plans(problem, earlier)
+        starts += in_sequence(problem, standing)
+        if self.search is not False or not starts:
+            free = budget.part(FREE_SHARE if price else 0.9)
+            starts.append(self.planner(problem, Schedule.blank(len(problem)), free))
+        plan = min(starts, key=rated)
+        is_open = is_freed | np.isin(problem.operation, self.news.reconsidered)
+        other = rushed(problem, standing, plan, is_open)
+        if self.search is False:
+            return min(plan, other, key=rated)
 
         def cooled(start: Schedule, heat: float, own: Budget) -> Schedule:
             hot = min(max(heat * price, COLDEST), HOTTEST)
             return anneal(problem, start, own, hot, hot / COOLING, prices)
 
-        other = rushed(problem, earlier, plan)
         for done, warm in enumerate(WARM):
             searches = partial(cooled, plan, COOL), partial(cooled, other, warm)
             found = budget.part(1 / (len(WARM) - done)).side_by_side(*searches)

@@ -1,0 +1,173 @@
+"""Makes a scenario's edits, and leaves out those that no longer apply."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime
+from typing import Any, TypeVar
+
+from workshop_sim.core import limits
+from workshop_sim.core.errors import InputError, warn
+from workshop_sim.core.ticks import to_units
+from workshop_sim.reading.clock import clock_of
+from workshop_sim.reading.names import likeness
+from workshop_sim.reading.references import Clash
+from workshop_sim.reading.time_words import TimeWords
+from workshop_sim.reading.validation import findings_of_today
+from workshop_sim.scenario import edit_model as kinds
+from workshop_sim.scenario.disruption_model import Event
+from workshop_sim.scenario.edit_model import Edit
+from workshop_sim.scenario.model import Scenario
+from workshop_sim.scenario.shop_model import Downtime, Leave
+from workshop_sim.scenario.today_model import Hold, Pin
+from workshop_sim.simulation.outset import PinsRefusedError
+from workshop_sim.study.editing.fixing import with_dates
+from workshop_sim.study.editing.shop_changes import Changes
+from workshop_sim.study.editing.wording import edit_words
+
+Planned = TypeVar("Planned")
+_NO_WAY = "the work before it cannot all be done in time, or the waits after it cannot be kept."
+
+
+class Editing:
+    def __init__(self, scenario: Scenario, edits: Sequence[Edit]) -> None:
+        self._scenario, self._edits, self._clock = scenario, edits, clock_of(scenario)
+        self._words = TimeWords(self._clock, scenario.time_unit)
+        self._orders = {each.id for each in scenario.orders}
+        self.lapsed = {at: e for at, edit in enumerate(edits) for e in self._doubts(edit)}
+        self._shop = self._with_shifts()
+        self._own_pins = [*self._shop.pins]
+
+    def planned(self, planner: Callable[[Scenario], Planned]) -> Planned:
+        """A pin that cannot hold gives way, an edit's before the scenario's own."""
+        while True:
+            scenario, numbers = self._edited()
+            try:
+                found = planner(scenario)
+                break
+            except InputError as error:
+                if not (failed := _failed_pins(scenario, error)):
+                    raise
+            own = len(scenario.pins) - len(numbers)
+            self.lapsed |= {numbers[at - own]: cause for at, cause in failed.items() if at >= own}
+            for pin, cause in ((scenario.pins[at], e) for at, e in failed.items() if at < own):
+                self._own_pins.remove(pin)
+                warn(f"{scenario.name}: a pin of order {pin.order} gives way to an edit: {cause}")
+        for number, cause in sorted(self.lapsed.items()):
+            words = edit_words(self._edits[number], self._words)
+            warn(f"{scenario.name}: edit {number + 1} is left out ({words}): {cause}")
+        return found
+
+    def _live(self) -> dict[int, Edit]:
+        """Of several that set one thing, the last counts."""
+        found = {subject(e): (at, e) for at, e in enumerate(self._edits) if at not in self.lapsed}
+        return dict(sorted(found.values(), key=lambda each: each[0]))
+
+    def _doubts(self, edit: Edit) -> Iterator[str]:
+        """At most one."""
+        scenario, clock = self._scenario, self._clock
+        dates = [each.replace(tzinfo=None) for _, each in edit if isinstance(each, datetime)]
+        if dates and not clock.start:
+            yield "the scenario has no dates."
+        elif clock.start and any(abs(e.year - clock.start.year) >= limits.YEARS for e in dates):
+            yield f"that is more than {limits.YEARS} years from the start."
+        elif (order := getattr(edit, "order", None)) and order not in self._orders:
+            yield f"{order} is not among the orders."
+        elif isinstance(edit, kinds.PinEdit) and clock.ticks(edit.start) < clock.now:
+            yield f"nothing new starts before now, {self._words.moment(to_units(clock.now))}."
+        elif isinstance(edit, kinds.AwayEdit | kinds.HoldEdit):
+            if clock.ticks(edit.until) <= max(clock.now, clock.ticks(getattr(edit, "at", 0))):
+                yield "no working time is left before its end."
+            elif edit.kind == "down" and edit.name not in scenario.machines:
+                yield f"the shop has no machine {edit.name}."
+            elif edit.kind == "sick" and all(each.id != edit.name for each in scenario.people):
+                if edit.name not in scenario.operators:
+                    yield f"the shop has no person or pool {edit.name}."
+                elif clock.ticks(edit.at) > clock.now:
+                    yield "one of a pool can be away only from now. For later, name the people."
+
+    def _with_shifts(self) -> Scenario:
+        shop = self._scenario
+        for number, edit in self._live().items():
+            if isinstance(edit, kinds.ShiftEdit):
+                shift = Changes([], [], [f"{edit.name or ''}={edit.hours}"], {})
+                try:
+                    shop = shift.applied_to(with_dates(shop))
+                except InputError as error:
+                    self.lapsed[number] = error.faults[0].removeprefix("shift: ")
+        return shop
+
+    def _edited(self) -> tuple[Scenario, list[int]]:
+        """Also the numbers of the edits that make its last pins."""
+        shop, live = self._shop, self._live()
+        moved = {subject(each) for each in live.values()}
+        added: dict[str, list[Any]] = {key: [] for key in _SECTIONS}
+        changed: dict[str, dict[str, Any]] = {}
+        for edit in live.values():
+            if isinstance(edit, kinds.DueEdit | kinds.WeightEdit):
+                changed.setdefault(edit.order, {})[edit.kind] = getattr(edit, edit.kind)
+            for key, entry in self._entries(edit):
+                added[key].append(entry)
+        own = {key: getattr(shop, key) for key in _SECTIONS}
+        own["pins"] = [each for each in self._own_pins if moved.isdisjoint(_subjects(shop, each))]
+        own["holds"] = [each for each in shop.holds if ("hold", each.order) not in moved]
+        keys = {key: both for key in own if (both := own[key] + added[key]) != getattr(shop, key)}
+        if changed:
+            keys["orders"] = [each.model_copy(update=changed.get(each.id)) for each in shop.orders]
+        return shop._with(**keys), [at for at, each in live.items() if each.kind == "pin"]
+
+    def _entries(self, edit: Edit) -> Iterator[tuple[str, Any]]:
+        """What it adds, each with its section of the scenario."""
+        values = {key: each for key, each in edit if key not in ("kind", "name")}
+        if isinstance(edit, kinds.PinEdit):
+            yield "pins", Pin(**values)
+        elif isinstance(edit, kinds.HoldEdit):
+            yield "holds", Hold(**values)
+        elif isinstance(edit, kinds.ExpediteEdit):
+            yield "expedited", edit.order
+        elif isinstance(edit, kinds.AwayEdit) and edit.kind == "down":
+            yield "downtime", Downtime(machine=edit.name, **values)
+        elif isinstance(edit, kinds.AwayEdit) and edit.name not in self._shop.operators:
+            yield "leave", Leave(person=edit.name, **values)
+        elif isinstance(edit, kinds.AwayEdit):
+            clock = clock_of(self._shop)
+            time, now = to_units(clock.ticks(edit.until) - clock.now), self._shop.now or 0
+            yield "events", Event(kind="absence", operator=edit.name, at=now, duration=time)
+
+
+_SECTIONS = ("pins", "holds", "expedited", "downtime", "leave", "events")
+
+
+def subject(edit: Edit) -> tuple[Any, ...]:
+    """An edit replaces an earlier one with the same subject."""
+    if isinstance(edit, kinds.PinEdit | kinds.UnpinEdit):
+        return "pin", edit.order, edit.operation
+    if isinstance(edit, kinds.AwayEdit | kinds.ShiftEdit):
+        return tuple(edit)
+    return edit.kind, edit.order
+
+
+def _subjects(scenario: Scenario, pin: Pin) -> Iterator[tuple[str, str, str]]:
+    """A scenario's pin may spell its names loosely, and name an operation by its component."""
+    assert scenario._routings is not None
+    for order in (each for each in scenario.orders if likeness(each.id) == likeness(pin.order)):
+        routing = scenario._routings[order.product, order.quantity]
+        wanted = likeness(pin.product or order.product), likeness(pin.operation)
+        for index, name in enumerate(routing.names):
+            origin = routing.origins.get(index)
+            names = [
+                (order.product, name),
+                *([(origin.product, origin.operation)] if origin else []),
+            ]
+            if any((likeness(product), likeness(own)) == wanted for product, own in names):
+                yield "pin", order.id, name
+
+
+def _failed_pins(scenario: Scenario, error: InputError) -> dict[int, str]:
+    """By position, with the cause. Of two that clash, the later fails."""
+    if isinstance(error, PinsRefusedError):
+        return {max(error.pins): _NO_WAY}
+    found = {}
+    for place, cause in findings_of_today(scenario)[0]:
+        places = [place, cause.other] if isinstance(cause, Clash) else [place]
+        if pins := [int(each[1]) for each in places if each[0] == "pins"]:
+            found[max(pins)] = str(cause)
+    return found
