@@ -1,8 +1,8 @@
-import os
 import shutil
 
 import pytest
 
+from benchmarks.browsing import chromium
 from tests.support import ROOT
 
 
@@ -14,16 +14,13 @@ def workspace(tmp_path):
     return tmp_path
 
 
-@pytest.fixture
-def page():
-    from playwright.sync_api import sync_playwright
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as opened:
+        yield opened
 
-    as_root = getattr(os, "geteuid", lambda: 1)() == 0
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"),
-            chromium_sandbox=not as_root,
-            args=["--disable-background-networking"],
-        )
-        yield browser.new_page(viewport={"width": 1400, "height": 1000})
-        browser.close()
+
+@pytest.fixture
+def page(browser):
+    with browser.new_context(viewport={"width": 1400, "height": 1000}, has_touch=True) as context:
+        yield context.new_page()

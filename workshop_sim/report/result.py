@@ -77,12 +77,13 @@ class Result(Tables):
 
         workbook: write results.xlsx too. If absent, only if Excel would garble the CSV files.
         """
+        return self._save(Path(folder), workbook, with_views=True)
+
+    def _save(self, folder: Path, workbook: bool | None, with_views: bool) -> Path:
         from workshop_sim.report.views.drawing import png_bytes
         from workshop_sim.report.views.run_page import run_report
 
-        require_free(
-            folder := Path(folder), [e for e, key in _OCCASIONAL.items() if key in self.summary]
-        )
+        require_free(folder, [name for name, key in _OCCASIONAL.items() if key in self.summary])
         contents = {f"{name}.csv": files.csv_bytes(each) for name, each in self._saved().items()}
         if "erp_date_form" in self.summary:
             contents[DATES] = files.csv_bytes(
@@ -93,8 +94,9 @@ class Result(Tables):
         contents["scenario.json"] = json_text(self.scenario.as_data()).encode()
         summary = {"summary.json": files.json_bytes(self.summary)}
         contents["plans.npz"] = belonging.plans_bytes(self._plans, contents | summary)
-        contents["gantt.png"] = png_bytes(self.plot())
-        contents["report.html"] = run_report(self).encode()
+        if with_views:
+            contents["gantt.png"] = png_bytes(self.plot())
+            contents["report.html"] = run_report(self).encode()
         if workbook or (folder / WORKBOOK).exists():  # or the old one would mislead
             contents[WORKBOOK] = self._workbook()
         stale = {*_LATER_FILES, *_occasional_files(folder)} - contents.keys()

@@ -12,20 +12,48 @@ from workshop_sim.report.data.own_columns import own_columns
 from workshop_sim.report.data.stored import Tables
 from workshop_sim.report.data.timelines import links, machine_marks, ties
 from workshop_sim.report.views import colours
+from workshop_sim.report.views.load_grid import overloaded_machines
 from workshop_sim.scenario.fields import SECONDS_IN
 
 MOST_PLAN_ROWS = 300_000  # later decisions cannot be stepped through
+BEYOND_SHARE, BEYOND_DAYS = 0.25, 5  # the chart goes on past the plan's end, by the longer
 _OF_WORK = ("order", "operation", "machine", "start", "end", "no_wait")
-_OF_REAL_WORK = ("family", "changeover", "operator", "fixed", "needs", "people", "share")
-_OF_ORDERS = ("order", "product", "arrival", "due", "tardiness", "cancelled_at", "why_late")
+_OF_REAL_WORK = (
+    "family",
+    "changeover",
+    "operator",
+    "fixed",
+    "needs",
+    "people",
+    "share",
+    "description",
+)
+_OF_ORDERS = ("order", "product", "arrival", "due", "tardiness", "cancelled_at")
 _OF_DECISIONS = (
     *("time", "cause", "committed", "moved", "solver", "cost_before", "cost_after", "disturbed"),
 )
 
 
 def gantt_data(result: Tables) -> dict[str, Any]:
+    found, reasons = plan_data(result), reasons_data(result)
+    found["orders"]["why_late"] = reasons.pop("why_late")
+    return found | reasons
+
+
+def reasons_data(result: Tables) -> dict[str, Any]:
+    """What takes longer to work out than the bars."""
+    machines = result._facilities.machines
+    return {
+        "why_late": result._explained_orders["why_late"].tolist(),
+        "overloads": {machines[name]: text for name, text in overloaded_machines(result).items()},
+    }
+
+
+def plan_data(result: Tables) -> dict[str, Any]:
     """Machines go by their number in the scenario, and orders and work by their row."""
     scenario, (since, until) = result.scenario, time_span(result)
+    day = result._words.day_length if result._clock.start else 0
+    limit = until + max((until - since) * BEYOND_SHARE, BEYOND_DAYS * day)
     machines = result._facilities.machines
     orders = {name: row for row, name in enumerate(result.orders["order"].tolist())}
 
@@ -34,7 +62,7 @@ def gantt_data(result: Tables) -> dict[str, Any]:
 
     work = with_people(result.schedule, result.people) if scenario.people else result.schedule
     work = numbered(work).assign(order=work["order"].map(orders))
-    shifts = result._clock.shifts(to_ticks(until + (until - since) / 50))
+    shifts = result._clock.shifts(to_ticks(limit))
     return {
         "unit": scenario.time_unit,
         "unitSeconds": SECONDS_IN[scenario.time_unit],
@@ -42,18 +70,38 @@ def gantt_data(result: Tables) -> dict[str, Any]:
         "window": result.summary.get("window") or 0,
         "now": result._now if scenario.now is not None else None,
         "span": [since, until],
+        "limit": limit,
+        "dayLength": day,
         "colourings": _colourings(result),
         "machines": scenario.machines,
+        "centres": [[e, [machines[on] for on in own]] for e, own in scenario.work_centres.items()],
+        "busy": _columns(result.machines, "utilisation")["utilisation"],
         "rows": [machines[name] for name in result._machine_rows],
         "unlimited": sorted(result._facilities.resources.unlimited),
         "batching": sorted(result._facilities.resources.capacities),
-        "orders": _columns(result._explained_orders, *_OF_ORDERS) | _order_words(result),
+        "orders": _columns(result.orders, *_OF_ORDERS) | _order_words(result),
         "work": _columns(work, *_OF_WORK, *(name for name in _OF_REAL_WORK if name in work)),
         "links": links(result).to_numpy().tolist(),
         "ties": ties(result).to_numpy().tolist(),
-        "marks": _columns(numbered(machine_marks(result, until * 1.02))),
+        "marks": _columns(numbered(machine_marks(result, limit))),
         "downtime": _columns(numbered(result.downtime), "machine", "start", "end", "kind"),
+        "moves": _moves(result),
         **_decisions(result),
+    }
+
+
+def _moves(result: Tables) -> dict[int, dict[str, Any]]:
+    """By row of the schedule: where the previous plan had the work."""
+    if result.changes is None:
+        return {}
+    names = ["order", "operation"]
+    rows = result.schedule[names].reset_index(names="row")
+    moved = rows.merge(result.changes[result.changes["change"] == "moved"], on=names)
+    columns = moved[["row", "previous_machine", "previous_start", "detail"]].to_numpy().tolist()
+    machines = result._facilities.machines
+    return {
+        row: {"machine": machines.get(machine), "start": round(start, 6), "detail": detail}
+        for row, machine, start, detail in columns
     }
 
 
@@ -78,13 +126,17 @@ def _order_words(result: Tables) -> dict[str, Any]:
 
 
 def _decisions(result: Tables) -> dict[str, Any]:
+    """A `plan` has only the one, which is the schedule itself."""
     plans, decisions = result._plans, result.decisions
+    if result.summary.get("plan"):
+        plans, decisions = plans[:0], decisions[:0]
+    count = len(decisions)
     if len(plans) > MOST_PLAN_ROWS:
         decisions = decisions[: plans["decision"].iloc[MOST_PLAN_ROWS]]
         plans = plans[plans["decision"] < len(decisions)]
     return {
         "decisions": _columns(decisions, *_OF_DECISIONS),
-        "allDecisions": len(result.decisions),
+        "allDecisions": count,
         "plans": _columns(plans),
     }
 

@@ -46,16 +46,16 @@ class _CompiledTemplates(FileSystemBytecodeCache):
                 super().dump_bytecode(bucket)
 
 
-_pages = Environment(
+PAGES = Environment(
     loader=PackageLoader("workshop_sim.report.views"),
     autoescape=True,
     undefined=StrictUndefined,
     bytecode_cache=_CompiledTemplates(str(cache_folder() / "pages")),
 )
-_pages.filters |= {"image": _image, "cell": cell}
-_pages.globals |= {"most_rows": MOST_ROWS}
-_pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+PAGES.filters |= {"image": _image, "cell": cell}
+PAGES.globals |= {"most_rows": MOST_ROWS}
+PAGES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
 
 
 def render(template: str, **values: Any) -> str:
-    return _pages.get_template(template).render(**values)
+    return PAGES.get_template(template).render(**values)

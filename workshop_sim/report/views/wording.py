@@ -30,7 +30,7 @@ _WAITS = {  # the causes of lateness that have no machine
     "material": "the wait for material",
     "child_order": "the wait for child orders",
 }
-_MOVES = {"machine": "changed machine", "sequence": "changed sequence", "time": "only slid in time"}
+MOVES = {"machine": "changed machine", "sequence": "changed sequence", "time": "only slid in time"}
 
 
 def headline(result: "Tables") -> str:
@@ -39,7 +39,7 @@ def headline(result: "Tables") -> str:
     if summary.get("window"):  # a rule has none, and 0 means none
         method += f", W = {words.span(summary['window'])}"
     if (objective := summary["objective"]) not in ("tardiness", "makespan"):
-        outcome = f"{_objective_name(result)} {_amount(result, summary[objective])}"
+        outcome = f"{_objective_name(result)} {amount_of(result, summary[objective])}"
     elif objective == "tardiness":
         outcome = f"total tardiness {words.span(result.total_tardiness)}"
     elif result._clock.start:
@@ -128,9 +128,16 @@ def _outcome(result: "Tables") -> list[Line]:
     ]
 
 
-def _some(names: list[str]) -> str:
-    more = f" and {len(names) - MOST_NAMED:,} more" * (len(names) > MOST_NAMED)
-    return ", ".join(names[:MOST_NAMED]) + more
+def _some(names: list[str], most: int = MOST_NAMED) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+
+
+def orders_changed(result: "Tables", most: int = MOST_NAMED) -> list[Line]:
+    """Since the previous plan. An export seldom says why an order has left it."""
+    keys = {"New orders": "added_orders", "Done or gone": "gone_orders"}
+    return [
+        (e, _some(names, most)) for e, key in keys.items() if (names := result.summary.get(key))
+    ]
 
 
 def _use_of_the_shop(result: "Tables") -> list[Line]:
@@ -155,7 +162,7 @@ def _method(result: "Tables") -> list[Line]:
     summary = result.summary
     if "algorithm" not in summary and not summary.get("plan"):
         gain = summary["solver_gain"]
-        gain = f"; the solver cut the plans' cost by {_amount(result, gain)}" * bool(gain)
+        gain = f"; the solver cut the plans' cost by {amount_of(result, gain)}" * bool(gain)
         moving = f", each moving {summary['moved_per_decision']:.1f} operations"
         moving *= bool(summary["moved_per_decision"])
         decisions = [("Decisions", f"{summary['decisions']:,}{moving}{gain}")]
@@ -164,18 +171,18 @@ def _method(result: "Tables") -> list[Line]:
         return decisions
     found, figure = [], f"a {_objective_name(result)}"
     if rule := summary.get("best_rule"):
-        left = _amount(result, summary["best_rule_figure"])
+        left = amount_of(result, summary["best_rule_figure"])
         found.append(("Best rule", f"{rule} leaves {figure} of {left}"))
     if summary.get("plan"):
         bound = summary.get("lower_bound")
         return (
-            [*found, ("Lower bound", f"{figure} of {_amount(result, bound)}")] if bound else found
+            [*found, ("Lower bound", f"{figure} of {amount_of(result, bound)}")] if bound else found
         )
     proof = "proven optimal" if summary["optimal"] else "not proven optimal"
     counts = (key for key in ("trials", "rollbacks") if key in summary)
     return [
         *found,
-        ("Lower bound", f"{_amount(result, summary['lower_bound'])}, {proof}"),
+        ("Lower bound", f"{amount_of(result, summary['lower_bound'])}, {proof}"),
         *((key.capitalize(), f"{summary[key]:,}") for key in counts),
         *([("Note", summary["note"])] if summary["note"] else []),
     ]
@@ -188,9 +195,9 @@ def _objective_name(result: "Tables") -> str:
     return "weighted " * (summary["weighted_tardiness"] != summary["total_tardiness"]) + "tardiness"
 
 
-def _amount(result: "Tables", value: float) -> str:
-    """Of the objective."""
-    if result.summary["objective"] == "weighted_late_orders":
+def amount_of(result: "Tables", value: float, figure: str = "") -> str:
+    """Of this figure, or else of the objective."""
+    if (figure or result.summary["objective"]) == "weighted_late_orders":
         return number(value)
     return "-" * (value < 0) + result._words.span(abs(value))
 
@@ -205,13 +212,13 @@ def _exceptions(result: "Tables") -> list[Line]:
     if summary["warm_up"]:
         found.append(("Warm-up", f"the first {words.span(summary['warm_up'])} are left out"))
     if result.changes is not None:
-        found.append(("Changes", _changes(result.changes)))
+        found += [("Changes", _changes(result.changes)), *orders_changed(result)]
     return found
 
 
 def _changes(changes: "pd.DataFrame") -> str:
     """A result that was saved without the column `move` says only that work moved."""
     moves = changes.get("move", changes["change"])
-    counts = Counter(moves.map(_MOVES).fillna(changes["change"]))
-    kinds = [_MOVES["machine"], _MOVES["sequence"], *changes["change"].unique(), _MOVES["time"]]
+    counts = Counter(moves.map(MOVES).fillna(changes["change"]))
+    kinds = [MOVES["machine"], MOVES["sequence"], *changes["change"].unique(), MOVES["time"]]
     return ", ".join(f"{counts[kind]:,} {kind}" for kind in kinds if counts[kind]) or "none"

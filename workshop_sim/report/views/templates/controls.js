@@ -1,21 +1,35 @@
-// Zooming, pointing, and stepping through the decisions. Users' names only ever go in as text.
-const element = (id) => document.getElementById(id);
-const [slider, tip] = ["step", "tip"].map(element);
-const LEGEND = [
-  "▶ arrival, ◆ due date. Dashed lines are the route of the order that is followed.",
-  data.ties.length && "Dark lines are no-wait links and red ones are breaches.",
-  downtime.start.length && "Boxed lines are downtime: red for a breakdown, grey if planned.",
-  marks.kind.includes("changeover") && "Thin black bars are changeovers.",
-  marks.kind.includes("closed") && "Grey bands are a machine's closed hours.",
-].filter(Boolean).join(" ");
-const PLAN_LEGEND = " Grey work is done, full colour is committed, pale is tentative. The yellow band is the window. A dark outline marks committed work that has moved since the decision before.";
+// The chart's buttons and captions, and stepping through the decisions. Users' names only ever go
+// in as text.
+const slider = element("step");
+const PLAN_LEGEND = "Grey work is done, full colour is committed, pale is tentative. The yellow band is the window.";
 
+function writeLegend() {
+  element("legend").textContent = [
+    "▶ arrival, ◆ due date. Dashed lines are the route of the order that is followed.",
+    "Beside each machine is its busy share, in red if it is overloaded.",
+    work.fixed?.includes("pinned") && "A black pin marks pinned work.",
+    view.bars.some((bar) => bar.moved) && "A violet line marks work that has moved.",
+    data.ties.length && "Dark lines are no-wait links and red ones are breaches.",
+    downtime.start.length && "Boxed lines are downtime: red for a breakdown, grey if planned.",
+    marks.kind.includes("changeover") && "Thin black bars are changeovers.",
+    marks.kind.includes("closed") && "Grey bands are a machine's closed hours.",
+    view.step < decisionCount && PLAN_LEGEND,
+  ].filter(Boolean).join(" ");
+}
+
+const earliest = () => data.span[0] - (data.now === null ? 0 : Math.min((data.span[1] - data.span[0]) * 0.02, data.dayLength / 4 || Infinity));
+
+// The dates are known only up to the limit, so the view stays inside it.
 function show(from, span) {
-  span = Math.min(Math.max(span, wholeSpan * 1e-7), wholeSpan * 1.5);
-  view.from = Math.max(wholeFrom, Math.min(from, wholeFrom + wholeSpan - span * 0.5));
+  const most = data.limit - earliest();
+  span = Math.min(Math.max(span, most * 1e-7, shifts.length ? 600 / data.unitSeconds : 0), most);
+  view.from = Math.max(earliest(), Math.min(from, data.limit - span));
   view.to = view.from + span;
   draw();
 }
+
+const showAll = () => show(earliest(), (data.span[1] - earliest()) * 1.02);
+const pan = (share) => show(view.from + share * (view.to - view.from), view.to - view.from);
 
 function zoom(factor, about = (view.from + view.to) / 2) {
   show(about - (about - view.from) * factor, (view.to - view.from) * factor);
@@ -24,66 +38,58 @@ function zoom(factor, about = (view.from + view.to) / 2) {
 function describeSearch() {
   const { order, found } = view;
   if (!view.machines.length) return "No machine has that name.";
-  if (order >= 0) return `Order ${nameOf(order)}. ${describeOrder(order)} ${orders.why_late[order]}`;
-  return found ? (found.size ? `${found.size} orders match.` : "No order matches.") : "";
+  if (order < 0) return found ? (found.size ? `${found.size} orders match.` : "No order matches.") : "";
+  const its = view.bars.filter((bar) => bar.order === order), hidden = its.filter((bar) => !view.rowOf.has(bar.machine));
+  const machines = [...new Set(hidden.map((bar) => data.machines[bar.machine]))].join(", ");
+  const filtered = hidden.length ? `The filter of machines hides its work on ${machines}. ` : its.length ? "" : "It has no work in this plan. ";
+  return `Order ${nameOf(order)}. ${filtered}${describeOrder(order)} ${orders.why_late?.[order] ?? ""}`;
 }
 
 function writeCaption() {
   const cut = decisionCount < data.allDecisions ? `Only the first ${decisionCount} decisions fit in this file.` : "";
-  element("caption").textContent = `${view.step < decisionCount ? describeDecision(view.step) : cut} ${describeSearch()}`;
+  element("caption").textContent = `${view.step < decisionCount ? describeDecision(view.step) : cut} ${describeSearch()}`.trim();
+  const bar = selectedBar(), details = element("details");
+  details.textContent = bar?.order === view.order ? describe(bar) : "";
+  details.hidden = !details.textContent;
+  canvas.dispatchEvent(new Event("described"));
 }
 
+// The zoom stays. The view moves on only if it showed the decision that is being left.
 function goTo(step) {
+  const wasWatched = inView(nowInView(), nowInView()), span = view.to - view.from;
   slider.value = view.step = Math.max(0, Math.min(step, decisionCount));
   view.bars = barsAt(view.step);
-  const isPlan = view.step < decisionCount, span = view.to - view.from, now = nowInView();
+  const now = nowInView();
   writeCaption();
-  element("legend").textContent = LEGEND + (isPlan ? PLAN_LEGEND : "");
-  show(isPlan && !inView(now, now) ? now - span / 4 : view.from, span);
+  writeLegend();
+  show(wasWatched && now < Infinity && !inView(now, now) ? now - span / 4 : view.from, span);
 }
 
-function pointedAt({ offsetX, offsetY }) {
-  const machine = view.machines[Math.floor((offsetY - TOP) / view.rowHeight)], time = timeAt(offsetX), slack = timeAt(offsetX + 1) - time;
-  const covers = (on, start, end) => on === machine && start - slack <= time && time <= end + slack;
-  const bar = view.bars.find((each) => covers(each.machine, each.start, each.end));
-  const stop = downtime.start.findIndex((start, row) => isKnownStop(row) && covers(downtime.machine[row], start, downtime.end[row]));
-  const down = stop >= 0 && `Down (${downtime.kind[stop]}): ${moment(downtime.start[stop])} to ${moment(downtime.end[stop], true)}`;
-  return { bar, text: [bar && describe(bar), down].filter(Boolean).join("\n") };
+// Shows a plan. The view keeps its dates, its order and its selected operation.
+function showPlan(given) {
+  const bar = data && selectedBar(), names = bar && [orders.order[bar.order], work.operation[bar.id]];
+  const edges = data && [view.from, view.to].map((time) => (shifts.length ? dateAt(time) : time));
+  takeData(given);
+  view.selected = names ? work.operation.findIndex((name, id) => name === names[1] && orders.order[work.order[id]] === names[0]) : -1;
+  slider.max = slider.value = view.step = decisionCount;
+  element("stepper").hidden = !decisionCount;
+  view.bars = barsAt(view.step);
+  const [from, to] = edges?.map((edge) => (shifts.length ? timeOf(edge) : edge)) ?? [0, 0];
+  Object.assign(view, { from, to: to > from ? to : from + 1 });
+  listChoices();
+  applyChoices();
+  writeLegend();
+  if (to > from) show(from, to - from);
+  else showAll();
 }
-
-let drag = null;
-canvas.onpointerdown = (event) => {
-  drag = { x: event.clientX, from: view.from, moved: false };
-  canvas.setPointerCapture(event.pointerId);
-};
-canvas.onpointermove = (event) => {
-  if (drag && (drag.moved ||= Math.abs(event.clientX - drag.x) > 3)) {
-    const span = view.to - view.from;
-    show(drag.from - ((event.clientX - drag.x) / plotWidth) * span, span);
-  }
-  tip.textContent = drag ? "" : pointedAt(event).text;
-  tip.hidden = !tip.textContent;
-  tip.style.left = `${Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20)}px`;
-  tip.style.top = `${Math.min(event.clientY + 14, innerHeight - tip.offsetHeight - 4)}px`;
-};
-canvas.onpointerup = (event) => {
-  const order = pointedAt(event).bar?.order ?? -1;
-  if (drag && !drag.moved) follow(order === view.order ? -1 : order);
-  drag = null;
-};
-canvas.onpointercancel = canvas.onpointerleave = () => ([drag, tip.hidden] = [null, true]);
-canvas.addEventListener("wheel", (event) => {
-  event.preventDefault();
-  zoom(event.deltaY > 0 ? 1.25 : 0.8, timeAt(event.offsetX));
-}, { passive: false });
 
 element("zoom-in").onclick = () => zoom(0.5);
 element("zoom-out").onclick = () => zoom(2);
-element("zoom-all").onclick = () => show(wholeFrom, wholeSpan);
+element("zoom-all").onclick = showAll;
+element("earlier").onclick = () => pan(-0.5);
+element("later").onclick = () => pan(0.5);
 element("previous").onclick = () => goTo(view.step - 1);
 element("next").onclick = () => goTo((view.step + 1) % (decisionCount + 1));
 element("outcome").onclick = () => goTo(decisionCount);
-element("stepper").hidden = !decisionCount;
-slider.max = decisionCount;
 slider.oninput = () => goTo(+slider.value);
-window.onresize = draw;
+window.onresize = () => data && draw();

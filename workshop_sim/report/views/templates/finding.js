@@ -9,31 +9,18 @@ function matching(typed, names, textsOf) {
   return named.length ? named : all.filter((each) => textsOf(each).some((text) => text.toLowerCase().includes(wanted)));
 }
 
-function findOrders(andZoom) {
+function findOrders() {
   const textsOf = (order) => [orders.order[order], orders.product[order], ...orders.own[order]];
   view.found = orderBox.value ? new Set(matching(orderBox.value, orders.order, textsOf)) : null;
   view.order = view.found?.size === 1 ? [...view.found][0] : -1;
-  const its = view.bars.filter((bar) => bar.order === view.order);
-  writeCaption();
-  if (!andZoom) return draw();
-  if (!its.length) return show(wholeFrom, wholeSpan);
-  const from = Math.max(orders.arrival[view.order], data.span[0]);
-  const span = its.reduce((end, bar) => Math.max(end, bar.end), from) - from || wholeSpan;
-  show(from - span * 0.05, Math.min(span * 1.1, wholeSpan));
-}
-
-function follow(order, andZoom = false) {
-  orderBox.value = orders.order[order] ?? "";
-  findOrders(andZoom);
 }
 
 function filterMachines() {
-  const typed = machineBox.value, find = (text) => matching(text, data.machines, (machine) => [data.machines[machine]]);
-  const wanted = data.machines.includes(typed) ? [typed] : typed.split(",").filter((text) => text.trim());
+  const typed = machineBox.value, centres = new Map(data.centres);
+  const find = (text) => centres.get(text.trim()) ?? matching(text, data.machines, (machine) => [data.machines[machine]]);
+  const wanted = data.machines.includes(typed) || centres.has(typed) ? [typed] : typed.split(",").filter((text) => text.trim());
   const found = new Set(wanted.flatMap(find));
   showMachines(data.rows.filter((machine) => !wanted.length || found.has(machine)));
-  writeCaption();
-  draw();
 }
 
 function chooseColours() {
@@ -45,20 +32,58 @@ function chooseColours() {
     entry.append(patch, label);
     return entry;
   }));
+}
+
+function applyChoices() {
+  findOrders();
+  filterMachines();
+  chooseColours();
+  writeCaption();
   draw();
 }
 
-for (const name of orders.order) element("order-names").append(new Option(name, name));
-for (const machine of data.rows) element("machine-names").append(new Option(data.machines[machine], data.machines[machine]));
-for (const name in data.colourings) colourBox.add(new Option(name));
-orderBox.oninput = () => findOrders(true);
-machineBox.oninput = filterMachines;
-colourBox.onchange = chooseColours;
-for (const button of document.querySelectorAll("button.order")) {
-  button.onclick = () => {
-    follow(orders.order.indexOf(button.textContent), true);
-    element("schedule").scrollIntoView();
-  };
+function fillOptions(list, names) {
+  const chosen = list.value, options = document.createDocumentFragment();
+  for (const name of names) options.append(new Option(name, name, false, name === chosen));
+  list.replaceChildren(options);
 }
-chooseColours();
-goTo(decisionCount);
+
+function listChoices() {
+  fillOptions(element("order-names"), orders.order);
+  fillOptions(element("machine-names"), [...data.centres.map(([name]) => name), ...data.rows.map((machine) => data.machines[machine])]);
+  fillOptions(colourBox, Object.keys(data.colourings));
+}
+
+function showOrder() {
+  const its = view.bars.filter((bar) => bar.order === view.order);
+  if (!its.length) return showAll();
+  const from = Math.max(orders.arrival[view.order], data.span[0]);
+  const span = its.reduce((end, bar) => Math.max(end, bar.end), from) - from || data.span[1] - data.span[0];
+  show(from - span * 0.05, span * 1.1);
+}
+
+// With no bar, nothing is selected or followed.
+function select(bar) {
+  view.selected = bar?.id ?? -1;
+  orderBox.value = orders.order[bar?.order] ?? "";
+  applyChoices();
+}
+
+orderBox.oninput = () => {
+  applyChoices();
+  showOrder();
+};
+machineBox.oninput = colourBox.onchange = applyChoices;
+
+// An order's name and a cell of the load lead to their work.
+document.addEventListener("click", ({ target }) => {
+  const button = target.closest("button.order"), cell = target.closest("td[data-from]");
+  if (!button && !cell) return;
+  orderBox.value = button?.textContent ?? "";
+  if (cell) machineBox.value = cell.parentElement.dataset.machines;
+  applyChoices();
+  if (cell) show(+cell.dataset.from, cell.dataset.until - cell.dataset.from);
+  else showOrder();
+  element("schedule").scrollIntoView();
+});
+document.addEventListener("keydown", ({ target, key }) => key === "Enter" && target.matches("td[data-from]") && target.click());

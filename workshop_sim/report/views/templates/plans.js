@@ -1,9 +1,14 @@
 // The bars to show: of what happened, or of the plan after one decision.
-const { work, orders, plans, decisions, downtime, marks } = data;
-const decisionCount = decisions.time.length;
+let work, orders, plans, decisions, downtime, marks, decisionCount;
+
+function takeData(given) {
+  ({ work, orders, plans, decisions, downtime, marks } = data = given);
+  shifts = data.shifts.map(([began, date]) => ({ began, date: Date.parse(date) }));
+  decisionCount = decisions.time.length;
+}
 
 function doneBar(id, state) {
-  return { id, state, order: work.order[id], machine: work.machine[id], start: work.start[id], end: work.end[id] };
+  return { id, state, order: work.order[id], machine: work.machine[id], start: work.start[id], end: work.end[id], moved: state === "ran" && id in data.moves };
 }
 
 // Work that shares an unlimited machine shares the height of its row.
@@ -71,13 +76,16 @@ function describeOrder(order) {
 
 const nameOf = (order) => `${orders.order[order]} (${[orders.product[order], ...orders.own[order].filter(Boolean).slice(0, 3)].join(", ")})`;
 
+function stepOf(id) {
+  const name = work.operation[id] ?? "An operation", description = work.description?.[id];
+  return (/^\d+$/.test(name) ? `Step ${name}` : name) + (description && !name.endsWith(description) ? `: ${description}` : "");
+}
+
 function describe(bar) {
   const { id, order } = bar;
-  const lines = [
-    `${work.operation[id] ?? "An operation"} of order ${nameOf(order)}`,
-    `${data.machines[bar.machine]}: ${moment(bar.start)} to ${moment(bar.end, true)}`,
-  ];
+  const lines = [`Order ${nameOf(order)}`, stepOf(id), `${data.machines[bar.machine]}: ${moment(bar.start)} to ${moment(bar.end, true)}`];
   if (bar.state !== "ran") lines.push(bar.state + (bar.moved ? ", moved since the decision before" : ""));
+  else if (bar.moved) lines.push(`Moved. ${data.moves[id].detail}`);
   if (bar.state === "ran" && work.changeover?.[id]) lines.push(`After a changeover to ${work.family[id]} of ${amount(work.changeover[id])}`);
   if (work.fixed?.[id]) lines.push(`It is ${work.fixed[id]}`);
   if (work.operator?.[id]) lines.push(`Holds one of ${work.operator[id]}`);
@@ -90,7 +98,7 @@ function describe(bar) {
     else if (wait > 0) lines.push(`Waits ${amount(wait)} for ${work.operation[next]}, more than its max_wait`);
   }
   lines.push(describeOrder(order));
-  if (bar.state === "ran" && orders.why_late[order]) lines.push(orders.why_late[order]);
+  if (bar.state === "ran" && orders.why_late?.[order]) lines.push(orders.why_late[order]);
   return lines.join("\n");
 }
 

@@ -13,6 +13,7 @@ function cutLists() {
     list.hidden = later === rows.length || !JSON.parse(list.dataset.groups).includes(group);
     if (!list.hidden) choice.add(new Option(list.dataset.name, list.dataset.name, false, list.dataset.name === before));
   }
+  lists.forEach((list) => list.classList.toggle("first", list === lists.find((each) => !each.hidden)));
   element("print-all").textContent = `Print all ${choice.length}, one list a page`;
   element("print-one").disabled = element("print-all").disabled = !choice.length;
   chooseList();
@@ -34,10 +35,4 @@ if (lists.length) {
   element("print-all").onclick = () => printOnly("all");
   window.onafterprint = () => delete document.body.dataset.print;
   cutLists();
-}
-
-if (element("load-by")) {
-  element("load-by").onchange = ({ target }) => {
-    for (const grid of document.querySelectorAll("#capacity .grid")) grid.hidden = grid.dataset.by !== target.value;
-  };
 }
