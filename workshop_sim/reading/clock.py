@@ -1,5 +1,6 @@
 """The clock that maps dates to working time and back."""
 
+import threading
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from datetime import datetime, time, timedelta
@@ -14,6 +15,7 @@ from workshop_sim.scenario.model import Scenario
 from workshop_sim.scenario.shop_model import Stop
 
 MICROSECOND = timedelta(microseconds=1)
+_GROWING = threading.Lock()  # a board's threads read dates from one clock
 _A_MONDAY = datetime(2024, 1, 1)
 
 
@@ -127,7 +129,11 @@ class Clock:
         return min(self._worked[shift] + (moment - self._opens[shift]), self._worked[shift + 1])
 
     def _add_day(self) -> None:
-        day, self._next_day = self._next_day, self._next_day + DAY
+        with _GROWING:
+            self._add_shifts(self._next_day)
+            self._next_day += DAY
+
+    def _add_shifts(self, day: datetime) -> None:
         beginning = [
             (start - ago, end - ago)
             for ago in (timedelta(), DAY)  # last night's shift may go on today, after a break

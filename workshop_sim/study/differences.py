@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,13 @@ from workshop_sim.study.sequences import out_of_sequence
 
 _TEXTS = ("change", "order", "operation", "detail", "previous_machine", "machine")
 _WORK = ("order", "operation")
+_OF_CHANGES = (
+    "moved_operations",
+    "changed_machine",
+    "changed_sequence",
+    "added_orders",
+    "gone_orders",
+)
 _TIMES = ("previous_start", "start", "previous_tardiness", "tardiness")
 
 
@@ -99,3 +107,8 @@ def _move(machine: str, start: str, new_machine: str, new_start: str, stays: boo
     if machine == new_machine:
         return f"From {start} to {new_start}, on {machine}."
     return f"From {start} on {machine} to {new_start} on {new_machine}."
+
+
+def without_changes(result: Result) -> Result:
+    summary = {key: each for key, each in result.summary.items() if key not in _OF_CHANGES}
+    return replace(result, summary=summary, changes=None)

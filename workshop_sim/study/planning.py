@@ -63,8 +63,8 @@ def plan(
         time if there are no dates. If absent, the scenario's arrivals, or else none.
     edits: a board's file of edits, or a list of them. Those that no longer apply are left out,
         with a warning, and the summary has them as `lapsed_edits`.
-    search: with `previous`, False only fits the changes in, which is quick. True searches even
-        if nothing has changed. If absent, it searches if something has.
+    search: with `previous`, False fits the changes in and searches for a moment at most. True
+        searches even if nothing has changed. If absent, it searches if something has.
     stop: set it from another thread to get the best plan so far.
     """
     if change_price is not None:

@@ -55,7 +55,8 @@ class Previous:
         staffed = {e: place._replace(stints=crews.get(e, ())) for e, place in self.places.items()}
         today, then = realise(self._scenario, staffed), self._result.scenario
         if self._planned and self._ticks(to_units(self._then.now)) <= today.now:
-            keys = SetUps(today, then, self._planned, self.places).unstated()
+            known = getattr(self._result._reasons, "instance", None)  # unless it was stored
+            keys = SetUps(today, then, self._planned, self.places, known).unstated()
             # A result's scenario must load. These keys may leave work under way no machine.
             with suppress(InputError):
                 if keys:

@@ -4,10 +4,15 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+Advance = Callable[[int, int], None]  # takes how many are done, and of how many
+
 
 @contextmanager
-def progress_bar(things: str, wanted: bool) -> Iterator[Callable[[int, int], None]]:
-    """Gives a function to call with how many are done, and of how many."""
+def progress_bar(things: str, wanted: bool | Advance) -> Iterator[Advance]:
+    """wanted: or else the caller's own way to show it."""
+    if callable(wanted):
+        yield wanted
+        return
     if not wanted or not (sys.stderr.isatty() or "ipykernel" in sys.modules):
         yield lambda done, total: None
         return

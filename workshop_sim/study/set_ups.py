@@ -12,10 +12,10 @@ from workshop_sim.core.problem import NONE
 from workshop_sim.core.ticks import Tick, to_ticks, to_units
 from workshop_sim.instance.instance import Instance
 from workshop_sim.reading.clock import clock_of
-from workshop_sim.reading.facilities import facilities_of
+from workshop_sim.reading.facilities import Facilities, facilities_of
 from workshop_sim.reading.material.allocation import listed_orders, material_of
 from workshop_sim.reading.references import mapping
-from workshop_sim.reading.today import Place, today_of
+from workshop_sim.reading.today import Place, Today, today_of
 from workshop_sim.reading.validation import validated
 from workshop_sim.scenario.model import SET_UP_KEYS, Scenario
 
@@ -45,12 +45,12 @@ class SetUps:
         then: Scenario,
         plan: Iterable[Planned],
         places: Mapping[Names, Place],
+        known: Instance | None,
     ) -> None:
-        """plan: by start. It was made for the scenario `then`."""
+        """plan: by start. It was made for the scenario `then`, whose instance may be known."""
         self._instance, self._finished = today, today.today.finished
-        shop = facilities_of(then, clock := clock_of(then))
-        material = material_of(then, clock, shop, listed_orders(then, clock))
-        outset, families = today_of(then, clock, shop, material, places), list(shop.families)
+        shop, outset = (known.facilities, known.today) if known else _outset_of(then, places)
+        families = list(shop.families)
         left = {machine: to_ticks(time) for machine, time in then.changeover_left.items()}
         names = {then.machines[machine]: family for machine, family in outset.families.items()}
         self._at_first = {
@@ -116,6 +116,12 @@ class SetUps:
                 begin = max(begin, end)
         passed = int(hours.worked(instance.now) - hours.worked(begin))
         return SetUp(work.family, max(work.changeover - passed, 0)) if passed > 0 else None
+
+
+def _outset_of(then: Scenario, places: Mapping[Names, Place]) -> tuple[Facilities, Today]:
+    shop = facilities_of(then, clock := clock_of(then))
+    material = material_of(then, clock, shop, listed_orders(then, clock))
+    return shop, today_of(then, clock, shop, material, places)
 
 
 def _stops(instance: Instance, machine: str) -> list[tuple[Tick, Tick]]:

@@ -1,11 +1,12 @@
 """Finds the plan with the least objective plus a price for each operation that moves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from workshop_sim.core.objectives import cost
 from workshop_sim.core.problem import NONE, Problem, Schedule
 from workshop_sim.core.ticks import Ints
 from workshop_sim.core.validator import violations
@@ -15,6 +16,7 @@ from workshop_sim.planners.replanning.keeping import in_sequence, keeping_plans,
 from workshop_sim.planners.search.annealing import anneal
 
 FREE_SHARE = 0.1  # of the time, for a plan without regard to the earlier one
+MENDING_SECONDS = 0.08  # counted in work: a quick plan's search, if the changes have made it worse
 HOTTEST = 2.0  # typical durations
 COLDEST = 0.05  # likewise
 # Where two searches start in each round, as shares of the price. The warm one mends more lateness,
@@ -59,15 +61,19 @@ class Steady:
         plan = min(starts, key=rated)
         is_open = is_freed | np.isin(problem.operation, self.news.reconsidered)
         other = rushed(problem, standing, plan, is_open)
+        heats: tuple[float, ...] = WARM
         if self.search is False:
-            return min(plan, other, key=rated)
+            quick = min(plan, other, key=rated)
+            if cost(problem, quick).objective <= cost(problem, standing).objective:
+                return quick
+            budget, heats = replace(budget, seconds=min(budget.left, MENDING_SECONDS)), WARM[-1:]
 
         def cooled(start: Schedule, heat: float, own: Budget) -> Schedule:
             hot = min(max(heat * price, COLDEST), HOTTEST)
             return anneal(problem, start, own, hot, hot / COOLING, prices)
 
-        for done, warm in enumerate(WARM):
+        for done, warm in enumerate(heats):
             searches = partial(cooled, plan, COOL), partial(cooled, other, warm)
-            found = budget.part(1 / (len(WARM) - done)).side_by_side(*searches)
+            found = budget.part(1 / (len(heats) - done)).side_by_side(*searches)
             plan = other = min(found, key=rated)
         return plan

@@ -74,7 +74,7 @@ def quote(
     runs: int | None = None,
     effort: float | None = None,
     seed: int | None = None,
-    progress: bool = False,
+    progress: bool | Callable[[int, int], None] = False,
 ) -> Quote:
     """The date that can be promised for a new order, and which other orders it would delay.
 
@@ -85,6 +85,7 @@ def quote(
     new_orders: how many more to expect each day, or each unit of time if there are no dates.
         If absent, the scenario's arrivals, or else as many as the listed orders suggest.
     runs: how many futures to simulate. If absent, from 12 in a large shop to 200 in a small one.
+    progress: show a bar. Or a function to call with how many runs are done, and of how many.
     """
     if due is not None and confidence is not None:
         raise InputError("give a confidence or a due date, not both: a quote finds the other.")
