@@ -6,7 +6,7 @@ from typing import Annotated, Any, cast
 import typer
 
 import workshop_sim
-from workshop_sim.cli import FAILED, figures, fitting, options, planning, printing, quoting
+from workshop_sim.cli import FAILED, board, figures, fitting, options, planning, printing, quoting
 from workshop_sim.cli.options import reads_scenario
 from workshop_sim.cli.printing import say
 
@@ -83,6 +83,7 @@ def run(
 
 
 app.command()(planning.plan)
+app.command()(board.board)
 app.command()(planning.dispatch)
 
 

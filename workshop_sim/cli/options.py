@@ -86,7 +86,16 @@ class Commands(TyperGroup):
 class Request(NamedTuple):
     path: Path
     changes: dict[str, Any]
-    read: Callable[[], Any]  # gives the scenario, and the accounts of its tables
+    read_with: Callable[[dict[str, Any]], Any]  # such changes
+
+    def read(self) -> Any:
+        """The scenario, and the accounts of its tables."""
+        return self.read_with(self.changes)
+
+    def again(self, now: str | None) -> "Scenario":
+        """From that time, or else from where the files say."""
+        kept = {key: each for key, each in self.changes.items() if key != "now"}
+        return cast("Scenario", self.read_with(kept | ({"now": now} if now else {}))[0])
 
 
 def _request(
@@ -159,9 +168,10 @@ def _request(
     given |= reading_keys(date_order, decimal, encoding, time_zone, column, sheet, status)
     given |= {f"reading.priorities.{k}": each for k, each in pairs("--priority", priority).items()}
     links = no_wait_machines or no_wait
-    return Request(
-        scenario, given, partial(load_with_accounts, scenario, orders, given, kind, instance, links)
+    read = partial(
+        load_with_accounts, scenario, orders, kind=kind, instance=instance, no_wait=links
     )
+    return Request(scenario, given, read)
 
 
 def reading_keys(
@@ -186,9 +196,13 @@ def reading_keys(
 
 
 def reads_scenario(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command the reading options, and the loaded scenario as its first argument."""
+    """Gives a command the reading options, and the loaded scenario as its first argument.
+
+    A command that reads the scenario again also has the argument `request`.
+    """
     path, *reading = inspect.signature(_request).parameters.values()
-    _, *own = inspect.signature(command).parameters.values()
+    taken = inspect.signature(command).parameters
+    _, *own = (each for name, each in taken.items() if name != "request")
 
     @wraps(command)
     def with_scenario(**given: Any) -> None:
@@ -203,7 +217,7 @@ def reads_scenario(command: Callable[..., None]) -> Callable[..., None]:
 
             others = (_request(each, **flags).read()[0] for each in more)
             scenario, *given["more"] = told_apart([scenario, *others], [first, *more])
-        command(scenario, **given)
+        command(scenario, **given, **({"request": request} if "request" in taken else {}))
 
     parameters = [path, *own, *reading]
     with_scenario.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -8,29 +8,35 @@ import typer
 import workshop_sim
 from workshop_sim.cli import options, printing
 
+Previous = Annotated[
+    Path | None,
+    typer.Option(metavar="FOLDER", help="An earlier result: keep to it, and list the changes."),
+]
+ChangePrice = Annotated[
+    float | None,
+    typer.Option(
+        metavar="TIME",
+        help="The tardiness that it must save to give an operation another machine. Another "
+        "sequence costs a quarter. By default twice the mean operation time.",
+    ),
+]
+NewOrders = Annotated[
+    float | None,
+    typer.Option(metavar="N", help="Further orders to leave room for a day, or a unit of time."),
+]
+Policy = Annotated[str | None, typer.Option(metavar="NAME", help="As for run.")]
+
 
 @options.reads_scenario
 def plan(
     scenario: Any,
-    previous: Annotated[
-        Path | None,
-        typer.Option(metavar="FOLDER", help="An earlier result: keep to it, and list the changes."),
+    previous: Previous = None,
+    edits: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A board's edits, to plan with.")
     ] = None,
-    change_price: Annotated[
-        float | None,
-        typer.Option(
-            metavar="TIME",
-            help="The tardiness that it must save to give an operation another machine. Another "
-            "sequence costs a quarter. By default twice the mean operation time.",
-        ),
-    ] = None,
-    new_orders: Annotated[
-        float | None,
-        typer.Option(
-            metavar="N", help="Further orders to leave room for a day, or a unit of time."
-        ),
-    ] = None,
-    policy: Annotated[str | None, typer.Option(metavar="NAME", help="As for run.")] = None,
+    change_price: ChangePrice = None,
+    new_orders: NewOrders = None,
+    policy: Policy = None,
     effort: options.Effort = None,
     seed: options.Seed = None,
     objective: options.Objective = None,
@@ -42,6 +48,7 @@ def plan(
     """Give the plan to follow from now on, around the progress and the pins."""
     folder = options.free_folder(out, scenario, "-plan")
     settings: dict[str, Any] = {
+        "edits": edits,
         "new_orders": new_orders,
         "effort": effort,
         "seed": seed,
