@@ -3,6 +3,7 @@
 import typer
 
 from benchmarks import (
+    board,
     disruptions,
     dynamic,
     evolving,
@@ -29,6 +30,7 @@ for command in (
     *(scaling.scale, scaling.units, scaling.reading, exports.exports, scaling.workers),
     *(quotes.quotes, quotes.bottlenecks),
     *(rules.rules, evolving.evolve),
+    board.board,
     starting.start_up,
     verdicts.verdicts,
     random_shops.validity,

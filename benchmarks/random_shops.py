@@ -15,6 +15,7 @@ import typer
 import workshop_sim as ws
 from benchmarks.common import DATA, show
 from benchmarks.random_days import random_day
+from benchmarks.random_edits import faults_of_edits
 from workshop_sim.core.problem import Objective
 from workshop_sim.scenario.model import EventKind
 from workshop_sim.study.checks.checking import inspect
@@ -292,6 +293,22 @@ def outcome_of_a_day(
     return "checked", found.faults
 
 
+def outcome_of_edits(
+    seed: int, with_capacity: bool = False, with_material: bool = False
+) -> tuple[str, list[str]]:
+    """The same for a few edits on a board. Every other shop is under way."""
+    data, rng = random_case(seed, with_capacity, with_material)[0], np.random.default_rng(seed)
+    calm = {key: value for key, value in data.items() if key not in ("events", "disruptions")}
+    with warnings.catch_warnings(action="ignore", category=ws.ScenarioWarning):
+        try:
+            if rng.random() < 0.5:
+                calm |= random_day(ws.plan(calm, policy="edd"), rng, True)
+            ws.plan(calm, policy="edd")
+        except ws.InputError:
+            return "refused", []
+    return "checked", faults_of_edits(calm, seed)
+
+
 @cache
 def _other_check() -> Any:
     """The data folder's checker, which knows no calendars, components or disruptions."""
@@ -304,14 +321,14 @@ def validity(runs: int = 10_000, first_seed: int = 0, seconds: float = 3600) -> 
 
     Every other shop is under way, with progress and pins, and is run, solved or planned again.
     Three in four also have people, tools, batch machines and pieces that are sent ahead.
-    Two in three have material.
+    Two in three have material. One in five is edited on a board instead.
     """
     counts, seed, deadline = Counter[str](), first_seed, time.monotonic() + seconds
     while counts["checked"] + counts["checked twice"] < runs and time.monotonic() < deadline:
         try:
-            kind, faults = (outcome_of_a_day if seed % 2 else outcome_of)(
-                seed, seed % 8 > 1, seed % 3 > 0
-            )
+            outcome = outcome_of_a_day if seed % 2 else outcome_of
+            outcome = outcome if seed % 5 else outcome_of_edits
+            kind, faults = outcome(seed, seed % 8 > 1, seed % 3 > 0)
         except Exception:  # a deadlock ends as an error of SimPy's
             kind, faults = "crashed", [traceback.format_exc(limit=-4)]
         counts.update([kind, *["with faults"] * bool(faults)])
