@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import workshop_sim as ws
+from tests import support
 
 
 def shop(*orders, **keys):
@@ -97,3 +98,15 @@ def test_dispatch_lists_are_cut_to_working_days_and_show_the_quantity_left():
     assert len(result.dispatch_list(work_centre="lathes")) == 8
     with pytest.raises(ws.InputError, match="Did you mean lathes"):
         result.dispatch_list(work_centre="lathe")
+
+
+def test_work_that_pauses_for_a_stop_is_no_load_meanwhile():
+    stop, left = (
+        {"machine": "M", "at": 1, "duration": 4},
+        {"order": "A", "operation": "x", "remaining": 2},
+    )
+    data = support.shop(
+        support.operation("x", M=2), start="2027-03-01", downtime=[stop], progress=[left]
+    )
+    (day,) = ws.plan(data, policy="edd").load("day").itertuples()
+    assert (day.capacity, day.planned) == (20, 2)

@@ -80,11 +80,16 @@ class _Load:
         stops = _ticks(downtime.loc[downtime["machine"] == name, ["start", "end"]])
         planned = [each[:2] for each in self._instance.disruptions.scripted[machine]]
         stops = np.concatenate([stops, ints(planned).reshape(-1, 2)])  # also after the last work
-        down = self._within(hours, busy_intervals(np.insert(stops, 0, 0, axis=1))[:, 1:])
+        stops = busy_intervals(np.insert(stops, 0, 0, axis=1))[:, 1:]
+        down = self._within(hours, stops)
         for work in (self._planned, self._needed):
             own = work.machine == machine
             spans = np.column_stack([work.start[own], work.end[own]])
             found.append(self._within(hours, spans, work.share[own]))
+        own = np.flatnonzero(self._planned.machine == machine)
+        for stop in stops:  # work pauses for it
+            spans = np.column_stack([self._planned.start[own], self._planned.end[own]])
+            found[0] -= self._within(hours, spans.clip(*stop), self._planned.share[own])
         changing = self._changeovers[self._changeovers[:, 0] == machine, 1:]
         capacity = np.diff(hours.worked(self.edges)) - down
         if machine in self._resources.unlimited:
