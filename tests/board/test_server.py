@@ -61,7 +61,7 @@ def opened(tmp_path):
 def test_a_drop_says_what_it_costs_and_can_be_undone_and_redone(opened):
     said = (tab := opened()).do("edit", edit=pin("B", "2027-03-01 06:00"))
     assert tab.ends == [5, 3, 7] and said["orders"] == [["Now late", ["A"], 0]]
-    assert said["lines"] == ["Total tardiness rises by 2 h, from 0 h to 2 h. 4 operations moved."]
+    assert "rises by 2 h, from 0 h to 2 h. 4 operations moved." in said["lines"][0]
     assert tab.do("undo")["orders"] == [["Now on time", ["A"], 0]] and tab.ends == [3, 5, 7]
     assert (tab.state["undo"], tab.state["edits"]) == ("", [])
     tab.do("redo")

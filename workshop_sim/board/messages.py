@@ -39,13 +39,13 @@ def outcome(title: str, before: Step, after: Step) -> Message:
         if names := changes.loc[changes["change"] == change, "order"].tolist():
             orders.append((heading, names[:MOST_NAMED], len(names[MOST_NAMED:])))
     moved = f"{counted(new.summary['moved_operations'], 'operation')} moved."
-    lines = [" ".join([*_totals(old, new), moved])]
+    gain = value_of(old) - value_of(new)
+    lines = [" ".join([*_totals(old, new), moved, *["Improve may win some back."] * (gain < 0)])]
     lines += [f"{name}: {text}." for name, text in orders_changed(new, MOST_NAMED)]
     lapsed = [(edit, cause) for edit, cause in after.lapsed.items() if edit not in before.lapsed]
     lines += [f"No longer applies: {edit_words(e, new._words)}: {why}" for e, why in lapsed[:3]]
     lines += [f"{len(lapsed) - 3} more edits no longer apply."] * (len(lapsed) > 3)
     lines += [each for each in after.notes if each not in before.notes][:3]
-    gain = value_of(old) - value_of(new)
     return Message(
         title, "better" if gain > 0 else "worse" if gain else "plain", (*lines,), (*orders,)
     )

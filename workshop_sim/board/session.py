@@ -23,6 +23,7 @@ from workshop_sim.study.previous import Previous
 
 # Of the rounds of an improvement. Short ones show a gain soon, and long ones find more.
 EFFORTS = (0.1, 0.2, 0.4, 0.8, 1.6, 3.2)
+ENOUGH_EFFORT = 0.8  # a round this long that finds nothing is the last
 
 
 class StaleError(Exception):
@@ -233,6 +234,8 @@ class Board:
                 best = step.result
                 step = replace(step, words="Improve", result=_since(start, best))
                 self._show(history.then(step), outcome("Improved", first, step), is_turn=False)
+            elif effort >= ENOUGH_EFFORT:
+                break
             job.course = [*job.course, (time.monotonic() - began, value_of(best))]
         if best is start and not job.is_dropped:
             is_best = value_of(best) <= round(best.summary.get("lower_bound", -1), 6)

@@ -113,4 +113,5 @@ document.addEventListener("keydown", (event) => {
   element(way).click();
 });
 window.addEventListener("pageshow", () => setTimeout(() => data && applyChoices()));
+view.tallestRow = 50;
 poll();

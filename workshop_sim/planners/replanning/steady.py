@@ -16,7 +16,7 @@ from workshop_sim.planners.replanning.keeping import in_sequence, keeping_plans,
 from workshop_sim.planners.search.annealing import anneal
 
 FREE_SHARE = 0.1  # of the time, for a plan without regard to the earlier one
-MENDING_SECONDS = 0.08  # counted in work: a quick plan's search, if the changes have made it worse
+MENDING_SECONDS = 0.08  # counted in work: a quick plan's search, unless its pins have cost nothing
 HOTTEST = 2.0  # typical durations
 COLDEST = 0.05  # likewise
 # Where two searches start in each round, as shares of the price. The warm one mends more lateness,
@@ -64,7 +64,7 @@ class Steady:
         heats: tuple[float, ...] = WARM
         if self.search is False:
             quick = min(plan, other, key=rated)
-            if cost(problem, quick).objective <= cost(problem, standing).objective:
+            if holds and cost(problem, quick).objective <= cost(problem, standing).objective:
                 return quick
             budget, heats = replace(budget, seconds=min(budget.left, MENDING_SECONDS)), WARM[-1:]
 

@@ -1,5 +1,6 @@
 """Makes a scenario's edits, and leaves out those that no longer apply."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from typing import Any, TypeVar
@@ -75,7 +76,7 @@ class Editing:
             yield f"nothing new starts before now, {self._words.moment(to_units(clock.now))}."
         elif isinstance(edit, kinds.AwayEdit | kinds.HoldEdit):
             if clock.ticks(edit.until) <= max(clock.now, clock.ticks(getattr(edit, "at", 0))):
-                yield "no working time is left before its end."
+                yield "it is over, or it has no working time."
             elif edit.kind == "down" and edit.name not in scenario.machines:
                 yield f"the shop has no machine {edit.name}."
             elif edit.kind == "sick" and all(each.id != edit.name for each in scenario.people):
@@ -90,7 +91,8 @@ class Editing:
             if isinstance(edit, kinds.ShiftEdit):
                 shift = Changes([], [], [f"{edit.name or ''}={edit.hours}"], {})
                 try:
-                    shop = shift.applied_to(with_dates(shop))
+                    with warnings.catch_warnings(action="ignore"):  # they were given on loading
+                        shop = shift.applied_to(with_dates(shop))
                 except InputError as error:
                     self.lapsed[number] = error.faults[0].removeprefix("shift: ")
         return shop

@@ -49,7 +49,7 @@ function writeCaption() {
   const cut = decisionCount < data.allDecisions ? `Only the first ${decisionCount} decisions fit in this file.` : "";
   element("caption").textContent = `${view.step < decisionCount ? describeDecision(view.step) : cut} ${describeSearch()}`.trim();
   const bar = selectedBar(), details = element("details");
-  details.textContent = bar?.order === view.order ? describe(bar) : "";
+  details.textContent = bar?.order === view.order ? describeWork(bar) : "";
   details.hidden = !details.textContent;
   canvas.dispatchEvent(new Event("described"));
 }

@@ -7,14 +7,14 @@ const FEW_ORDERS = 12; // with more, only the order that is followed shows its a
 const FONT = "11px system-ui, sans-serif";
 // `found` holds the orders that a search matches, and `order` the one if there is only one.
 // `selected` is a bar's id. The board draws a drag through `underlay` and `overlay`.
-const view = { found: null, order: -1, selected: -1, bars: [], colours: [], left: 0, width: 1, underlay() {}, overlay() {} };
+const view = { found: null, order: -1, selected: -1, bars: [], colours: [], left: 0, width: 1, tallestRow: 38, underlay() {}, overlay() {} };
 
 function showMachines(machines) {
   pen.font = FONT;
   view.left = LOAD_WIDTH + Math.min(200, 14 + Math.max(10, ...data.machines.map((name) => pen.measureText(name).width)));
   view.machines = machines;
   view.rowOf = new Map(machines.map((machine, row) => [machine, row]));
-  view.rowHeight = Math.max(Math.min(38, 620 / machines.length), Math.min(13, 8000 / machines.length));
+  view.rowHeight = Math.max(Math.min(view.tallestRow, 620 / machines.length), Math.min(13, 8000 / machines.length));
 }
 
 const xOf = (time) => view.left + ((time - view.from) / (view.to - view.from)) * view.width;
@@ -46,11 +46,12 @@ function drawAxis(height) {
   pen.textAlign = "left";
   for (const [marks, y, colour, ink] of [[lower, 23, LINE, SOFT], [upper, 9, "#b8bec5", INK]]) {
     Object.assign(pen, { font: marks === upper ? `600 ${FONT}` : FONT, fillStyle: ink });
+    const xs = [...marks.map(({ time }) => Math.max(xOf(time), view.left)), right];
+    const fitting = marks.map(({ names }, at) => names.findIndex((name) => pen.measureText(name).width <= xs[at + 1] - xs[at] - 6));
+    const usual = marks === upper ? 0 : Math.max(upper.length && marks[0]?.names.length > 2 ? 2 : 0, ...fitting.slice(1, -1)); // one form for the row
     marks.forEach(({ time, names }, at) => {
-      const x = Math.max(xOf(time), view.left), room = Math.min(xOf(marks[at + 1]?.time ?? Infinity), right) - x - 6;
-      if (time >= view.from) line(x, y - 7, x, height, colour, 1);
-      const name = names.find((each) => pen.measureText(each).width <= room && (marks === upper || !upper.length || each.length < 11));
-      if (name && (time >= view.from || marks === upper)) pen.fillText(name, x + 4, y);
+      if (time >= view.from) line(xs[at], y - 7, xs[at], height, colour, 1);
+      if (fitting[at] >= 0 && (time >= view.from || names.length > 1)) pen.fillText(names[Math.max(fitting[at], usual)], xs[at] + 4, y);
     });
   }
   pen.font = FONT;
@@ -113,7 +114,7 @@ function drawBadges(bars) {
     const box = boxOf(bar), [x, y, width, height] = box;
     if (bar.order === view.order) outline(box, bar.id === view.selected ? BLUE : INK, bar.id === view.selected ? 3 : 1);
     pen.fillStyle = "#6f2dbd";
-    if (bar.moved) pen.fillRect(x, y + height - 3, width, 3);
+    if (bar.moved) pen.fillRect(x, y + height, width, -Math.min(3, height / 3));
     if (!isPinned) continue;
     line(x, y, x, y + height, INK, 2);
     pen.beginPath();

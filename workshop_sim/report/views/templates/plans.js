@@ -81,7 +81,7 @@ function stepOf(id) {
   return (/^\d+$/.test(name) ? `Step ${name}` : name) + (description && !name.endsWith(description) ? `: ${description}` : "");
 }
 
-function describe(bar) {
+function describeWork(bar) {
   const { id, order } = bar;
   const lines = [`Order ${nameOf(order)}`, stepOf(id), `${data.machines[bar.machine]}: ${moment(bar.start)} to ${moment(bar.end, true)}`];
   if (bar.state !== "ran") lines.push(bar.state + (bar.moved ? ", moved since the decision before" : ""));
@@ -97,10 +97,10 @@ function describe(bar) {
     if (work.no_wait[id]) lines.push(`No-wait link to ${work.operation[next]}${wait > 0 ? `, breached by ${amount(wait)}` : ""}`);
     else if (wait > 0) lines.push(`Waits ${amount(wait)} for ${work.operation[next]}, more than its max_wait`);
   }
-  lines.push(describeOrder(order));
-  if (bar.state === "ran" && orders.why_late?.[order]) lines.push(orders.why_late[order]);
   return lines.join("\n");
 }
+
+const describe = (bar) => [describeWork(bar), describeOrder(bar.order), bar.state === "ran" && orders.why_late?.[bar.order]].filter(Boolean).join("\n");
 
 function describeDecision(step) {
   const parts = [`${decisions.committed[step]} committed`, `${decisions.moved[step]} moved`, `solver: ${decisions.solver[step]}`];

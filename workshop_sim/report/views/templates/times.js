@@ -45,7 +45,7 @@ const clockPeriod = (step) => ({ ...everyStep(step), names: ({ clock }) => [cloc
 const DAYS = { ...everyStep(DAY), names: ({ weekday, day, month, year }) => [`${weekday} ${day} ${month} ${year}`, `${weekday} ${day} ${month}`, `${weekday} ${day}`, `${day}`] };
 const WEEKS = { ...everyStep(7 * DAY, 4 * DAY), names: ({ weekday, day }) => [`${weekday} ${day}`, `${day}`] }; // from Monday
 const MONTHS = { floor: (date) => new Date(DAYS.floor(date)).setUTCDate(1), longest: 31 * DAY, names: ({ month, year }) => [`${month} ${year}`, month] };
-const YEARS = { floor: (date) => new Date(MONTHS.floor(date)).setUTCMonth(0), longest: 366 * DAY, names: ({ year }) => [year] };
+const YEARS = { floor: (date) => new Date(MONTHS.floor(date)).setUTCMonth(0), longest: 366 * DAY, names: ({ year }) => [year, year.slice(2)] };
 
 // Where each period with any working time begins. The first may begin before `from`.
 function periodMarks(period, from, to) {
