@@ -8,6 +8,7 @@ from benchmarks import (
     dynamic,
     evolving,
     exports,
+    pictures,
     planning,
     quotes,
     random_shops,
@@ -35,6 +36,7 @@ for command in (
     verdicts.verdicts,
     random_shops.validity,
     wine.wine,
+    pictures.pictures,
     tuning.tune,
 ):
     app.command()(command)

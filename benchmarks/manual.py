@@ -15,5 +15,7 @@ def steps_of(page: Path, folder: Path) -> Iterator[list[str]]:
             (folder / named[1]).write_text(text, "utf-8")
         elif language == "python":
             yield ["-c", text]
+        elif language == "console":  # it needs the reader's own files, or never ends
+            continue
         for line in re.findall(r"^workshop-sim (.*)", text.replace("\\\n", ""), re.MULTILINE):
             yield ["-m", "workshop_sim", *shlex.split(line, comments=True)]

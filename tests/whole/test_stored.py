@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 import workshop_sim as ws
-from tests.support import ROOT
+from tests.support import ROOT, operation, shop
 
 STORED = ROOT / "tests/stored"
 
@@ -45,6 +45,16 @@ def test_a_result_with_material_opens_whole_and_its_scenario_still_means_the_sam
         assert result.schedule["quantity"].tolist() == [4, 3, 2, 10]
         assert result.erp_dates["start"].tolist()[2] == "2027-03-06 06:00"
         assert result.summary["stopped_orders"] == ["C"]
+
+
+def test_edits_of_format_1_still_mean_the_same():
+    pins = [{"order": "B", "operation": "cut", "start": 30}]
+    data = shop(operation("cut", saw=2) | {"needs": {"saws": 1}}, orders=[{}] * 3, pins=pins)
+    data |= {"start": "2027-03-01 06:00", "calendar": {"shifts": ["06:00-14:00"]}}
+    data |= {"people": [{"id": "E1", "skills": ["saws"]}], "due_time": "12:00"}
+    orders = ws.plan(data, edits=STORED / "edits-1.json", policy="edd").orders
+    assert orders["completion_date"].dt.hour.tolist() == [11, 15, 9]
+    assert (str(orders["due_date"][0]), orders["weight"][0]) == ("2027-03-02 00:00:00", 3)
 
 
 def test_a_scenario_with_a_real_shops_keys_still_means_the_same():
