@@ -6,16 +6,16 @@ from dataclasses import dataclass, field, replace
 from workshop_sim.report.result import Result
 from workshop_sim.scenario.edit_model import Edit
 
-KEPT_PLANS = 20  # of the latest steps. Going back further plans again
+KEPT_PLANS = 20  # the latest steps keep their plans; undoing further plans again
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    words: str  # what led to it
+    words: str  # the action that led to this step
     edits: tuple[Edit, ...]
     result: Result | None = None
-    lapsed: Mapping[Edit, str] = field(default_factory=dict)  # with the cause
-    notes: tuple[str, ...] = ()  # the warnings of its planning
+    lapsed: Mapping[Edit, str] = field(default_factory=dict)  # edits left out, and why
+    notes: tuple[str, ...] = ()  # warnings given while planning
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class History:
 
     @classmethod
     def of(cls, last: Step, words: Sequence[str]) -> "History":
-        """A step for each of its edits, which have these words."""
+        """Rebuilds a history that ends at `last`, with a step for each edit, named by `words`."""
         texts = ["", *words]
         earlier = (Step(text, last.edits[:count]) for count, text in enumerate(texts[:-1]))
         return cls((*earlier, replace(last, words=texts[-1])), len(words))
@@ -48,5 +48,5 @@ class History:
         return History((*old, *past[-KEPT_PLANS:], step), self.at + 1)
 
     def moved(self, at: int, step: Step) -> "History":
-        """To that position, whose step this takes the place of."""
+        """The history after undo or redo to position `at`, with `step` stored there."""
         return History((*self.steps[:at], step, *self.steps[at + 1 :]), at)

@@ -1,4 +1,4 @@
-"""Work that takes longer than a request should: a search, a quote, a new reading."""
+"""Background jobs, too slow for one request: a search, a quote, or rereading the files."""
 
 import logging
 import threading
@@ -9,7 +9,7 @@ from workshop_sim.core.errors import InputError, PlannerError
 
 
 class StoppedError(Exception):
-    """Raised inside work that has no use for its answer so far."""
+    """Ends a stopped job whose partial result is of no use."""
 
 
 class Job:
@@ -17,8 +17,8 @@ class Job:
         self, kind: str, work: Callable[["Job"], None], on_fault: Callable[[Message], None]
     ) -> None:
         self.kind, self.text, self.stop = kind, "", threading.Event()
-        self.course: list[tuple[float, float]] = []  # of a search: seconds, and its best figure
-        self.is_dropped = False  # the planner has gone on, so nothing more of it is shown
+        self.course: list[tuple[float, float]] = []  # a search's seconds and best objective value
+        self.is_dropped = False  # another action has begun, so the job's results are ignored
         self._thread = threading.Thread(target=self._run, args=(work, on_fault), daemon=True)
         self._thread.start()
 
@@ -36,7 +36,7 @@ class Job:
             work(self)
         except StoppedError:
             pass
-        except Exception as error:  # in a thread, nobody else would hear of it
+        except Exception as error:  # or the error would vanish with the thread
             on_fault(refusal(f"The {self.kind} failed", error))
 
 

@@ -31,7 +31,7 @@ def value_of(result: Result) -> float:
 
 
 def outcome(title: str, before: Step, after: Step) -> Message:
-    """The later step's result has the changes since the earlier one's."""
+    """What an action did to the plan. `after.result` must hold the changes since `before`."""
     old, new = before.result, after.result
     assert old and new and new.changes is not None
     changes, orders = new.changes, []

@@ -112,7 +112,7 @@ def _act(board: Board, action: Action) -> None:
 
 
 def listening(port: int) -> socket.socket:
-    """With 0, on any free port."""
+    """Port 0 means any free port."""
     try:
         return socket.create_server((ADDRESS, port))
     except (OSError, OverflowError) as error:
@@ -124,7 +124,7 @@ class Server:
     def __init__(self, board: Board, listener: socket.socket) -> None:
         secret, port = secrets.token_urlsafe(24), listener.getsockname()[1]
         self.link = f"http://{ADDRESS}:{port}/{secret}/"
-        logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a wait is no fault here
+        logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # requests may queue
         self._server = create_server(
             application(board, secret, port),
             sockets=[listener],
@@ -134,5 +134,5 @@ class Server:
         )
 
     def run(self) -> None:
-        """Until Ctrl-C."""
+        """Serves until Ctrl-C."""
         self._server.run()

@@ -21,13 +21,13 @@ from workshop_sim.study.editing.applying import subject
 from workshop_sim.study.editing.wording import edit_words
 from workshop_sim.study.previous import Previous
 
-# Of the rounds of an improvement. Short ones show a gain soon, and long ones find more.
+# The effort of each round of Improve. Short rounds show a gain soon, and long ones find more.
 EFFORTS = (0.1, 0.2, 0.4, 0.8, 1.6, 3.2)
 ENOUGH_EFFORT = 0.8  # a round this long that finds nothing is the last
 
 
 class StaleError(Exception):
-    """Another tab has changed the board since this one saw it."""
+    """Refuses an action from a tab that shows an outdated board, or while the files are reread."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +39,8 @@ class Screen:
     message: Message
     quote: tuple[str, ...] = ()
     turn: int = 0  # goes up with each change that a planner makes
-    plan: int = 0  # goes up with each plan, also those of a search
-    version: int = 0  # goes up with anything
+    plan: int = 0  # goes up with each new plan, including those that a search finds
+    version: int = 0  # goes up with every update of the screen
 
 
 class Board:
@@ -53,7 +53,7 @@ class Board:
         previous: Path | None = None,
         **settings: Any,
     ) -> None:
-        """read: gives the scenario anew, from a `now`. settings: those of `plan`."""
+        """read: reloads the scenario, given a new `now`. settings: passed on to `plan`."""
         self.scenario, self.out, self.store = scenario, out, Store(edits)
         self._read, self._previous, self._settings = read, previous, settings
         self._lock = threading.Lock()
@@ -76,7 +76,7 @@ class Board:
 
     @contextmanager
     def acting(self, turn: int, failure: str) -> Iterator[None]:
-        """One action at a time, on the board that its planner saw. It ends any search."""
+        """Runs one action at a time, and ends any background job. `turn` must be current."""
         with self._lock:
             if self.job and self.job.is_running and self.job.kind == "reading":
                 raise StaleError
@@ -99,7 +99,7 @@ class Board:
         known = {} if edit.kind == "unpin" else before.lapsed
         step = self._fitted(words, kept if is_own else [*kept, edit], known, edit)
         causes = [step.lapsed[edit]] if edit in step.lapsed else []
-        if edit.kind == "pin":  # it must not oust an earlier edit
+        if edit.kind == "pin":  # a new pin must not make an earlier edit lapse
             causes += [cause for each, cause in step.lapsed.items() if each not in before.lapsed]
         if causes:
             cause = causes[0][0].upper() + causes[0][1:] if causes[0].islower() else causes[0]
@@ -174,7 +174,7 @@ class Board:
         self.job = Job("quote", work, self._say)
 
     def publish(self) -> None:
-        """Its changes are those since the plan that the floor has."""
+        """Saves the plan in `out`, with its changes since the published or `previous` plan."""
         result = without_changes(self.screen.result)
         floors = self.out if (self.out / "summary.json").exists() else self._previous
         result = _since(ws.Result.open(floors), result) if floors else result
@@ -188,7 +188,7 @@ class Board:
         return self.screen.history.step
 
     def _first_plan(self) -> ws.Result | Path | None:
-        """The one that was on screen, unless another is given for a later day."""
+        """The plan saved last time, unless `previous` is given and `now` has changed since."""
         if not (kept := self.store.plan()):
             return self._previous
         is_older = self._previous and kept.scenario.now != self.scenario.now
@@ -209,7 +209,7 @@ class Board:
         lapsed: Mapping[Edit, str] = {},
         **more: Any,
     ) -> Step:
-        """lapsed: those that need not be tried."""
+        """lapsed: edits already known not to apply, which are not tried again."""
         tried, settings = [each for each in edits if each not in lapsed], self._settings | more
         settings |= {} if previous else {"change_price": None}
         with _heard() as notes:
@@ -243,7 +243,7 @@ class Board:
             self._say(Message(found))
 
     def _show(self, history: History, message: Message, is_turn: bool = True) -> None:
-        """The edits are on disk before anyone sees them."""
+        """Saves the edits first, so that no page shows an edit that a crash would lose."""
         result, screen = history.step.result, self.screen
         assert result
         self.store.keep_edits(history.step.edits)
@@ -270,7 +270,7 @@ def _since(earlier: ws.Result, result: ws.Result) -> ws.Result:
 
 @contextmanager
 def _heard() -> Iterator[list[str]]:
-    """Afterwards it holds the warnings that may need a decision. Only one thread may use it."""
+    """Yields a list that holds the scenario warnings once the block ends. Not thread-safe."""
     texts: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ws.ScenarioWarning)

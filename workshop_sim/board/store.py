@@ -46,12 +46,12 @@ class Store:
         write_edits(self.file, edits)
 
     def keep_plan(self, result: Result) -> None:
-        """In a while. If that never comes, the edits are made again on the plan before."""
+        """Saves the plan after a delay. After a crash, the edits are applied to the older plan."""
         self._unsaved = result
         self.wait(QUIET_SECONDS)
 
     def wait(self, seconds: float) -> None:
-        """Before the plan is written."""
+        """Restarts the delay before the plan is written."""
         if self._timer:
             self._timer.cancel()
         self._timer = threading.Timer(seconds, self._write_plan)

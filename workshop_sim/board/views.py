@@ -25,8 +25,8 @@ def page(board: Board, nonce: str) -> str:
 
 
 def state(board: Board, plan: int) -> dict[str, Any]:
-    """plan: the number of the one that the page has, which is not sent again."""
-    job = board.job if board.job and board.job.is_running else None  # first, to miss no outcome
+    """plan: the number of the plan that the page already has, which is not sent again."""
+    job = board.job if board.job and board.job.is_running else None  # read before the screen
     screen = board.screen
     step, result = screen.history.step, screen.result
     return {
@@ -50,7 +50,7 @@ def state(board: Board, plan: int) -> dict[str, Any]:
     }
 
 
-@lru_cache(maxsize=1)  # each tab asks
+@lru_cache(maxsize=1)  # every open tab asks for the same panels
 def panels(result: Result) -> dict[str, Any]:
     values, module = findings(result), _pages.get_template("panels.html")
     html = {name: module.render(**values, panel=name) for name in _PANELS}
@@ -93,7 +93,7 @@ def _of_plan(screen: Screen) -> dict[str, Any]:
 
 
 def _able_machines(result: Result) -> list[list[int]]:
-    """By row of the schedule. A pin narrows the plan's own choice, so these are the routing's."""
+    """The machines that can run each schedule row. From the routing, as pins narrow the choice."""
     routings = result.scenario._routings or {}
     able = {
         lot: dict(zip(each.names, map(list, each.options), strict=True))

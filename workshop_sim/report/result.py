@@ -97,7 +97,7 @@ class Result(Tables):
         if with_views:
             contents["gantt.png"] = png_bytes(self.plot())
             contents["report.html"] = run_report(self).encode()
-        if workbook or (folder / WORKBOOK).exists():  # or the old one would mislead
+        if workbook or (folder / WORKBOOK).exists():  # an old workbook would mislead
             contents[WORKBOOK] = self._workbook()
         stale = {*_LATER_FILES, *_occasional_files(folder)} - contents.keys()
         saving.write_files(folder, contents | summary, stale)
@@ -109,7 +109,7 @@ class Result(Tables):
             saving.recover(folder, *_FILES)
         summary = files.read_stored(folder / "summary.json", "result", FORMAT)
         plans = belonging.read_plans(folder)
-        with warnings.catch_warnings(action="ignore", category=ScenarioWarning):  # told when made
+        with warnings.catch_warnings(action="ignore", category=ScenarioWarning):  # warned before
             scenario = load(folder / "scenario.json")
 
         def read(name: str) -> pd.DataFrame:
@@ -218,7 +218,7 @@ def _is_part_of(summary: dict[str, Any], file: str) -> bool:
 
 
 def _occasional_files(folder: Path) -> list[str]:
-    """Of an earlier result there. Other files of those names may be a user's own tables."""
+    """The occasional files that an earlier result wrote there, not a user's of the same name."""
     there = [name for name in _OCCASIONAL if (folder / name).exists()]
     if not (there and (summary := folder / "summary.json").exists()):
         return []
@@ -227,7 +227,7 @@ def _occasional_files(folder: Path) -> list[str]:
 
 
 def occasional_files(scenario: Scenario) -> list[str]:
-    """Those that any result of this scenario has."""
+    """The occasional files that every result of this scenario has."""
     return [*[PEOPLE] * bool(scenario.people), *[SHORTAGES] * scenario.has_material]
 
 

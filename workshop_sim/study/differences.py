@@ -29,7 +29,7 @@ _TIMES = ("previous_start", "start", "previous_tardiness", "tardiness")
 def changes_between(
     earlier: Result, places: Mapping[Names, Place], result: Result
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """The table, and what a summary says of it.
+    """The table of changes, and its entries for the summary.
 
     places: where the earlier plan has the work, on the later one's clock.
     """
@@ -69,7 +69,7 @@ def _of_orders(earlier: Result, result: Result) -> list[dict[str, Any]]:
 def _of_operations(
     earlier: Result, before: Mapping[Names, Place], result: Result
 ) -> Iterator[dict[str, Any]]:
-    """By start. Work under way is where the progress says, so no plan has moved it."""
+    """Moved operations, by start. Work under way is left out, since no plan can move it."""
     work = result.schedule.sort_values("start", kind="stable")
     work = work[work["fixed"] != "under way"] if "fixed" in work else work
     unlimited = set(result.scenario.machines_in(result.scenario.unlimited))
@@ -86,7 +86,7 @@ def _of_operations(
             [before[each].start for each in queue], [before[each] == places[each] for each in queue]
         )
     }
-    # On its own clock, since today's may lack those hours.
+    # Starts on the earlier plan's clock, since today's calendar may lack those hours.
     starts = {(a, b): start for a, b, start in earlier.schedule[[*_WORK, "start"]].to_numpy()}
     for names, place in places.items():
         if place != (was := before[names]) or names in reordered:

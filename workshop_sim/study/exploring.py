@@ -73,7 +73,7 @@ class Choice:
         )
 
     def changes(self, shop: Scenario, orders: int) -> dict[str, Any]:
-        """To the shop, which keeps its products and their mix."""
+        """The scenario changes for this choice. The shop keeps its products and their mix."""
         mix = shop.as_data()["arrivals"][0] if shop.arrivals else {}
         arrivals = {
             key: mix[key] for key in ("products", "trees", "routes", "log", "weights") if key in mix
@@ -92,7 +92,7 @@ class Choice:
         return {"policy": self.policy, "window": self.window, "effort": effort, "seed": self.seed}
 
     def runs(self, shop: Scenario, orders: int, effort: float) -> list[Result]:
-        """With the seeds of a sweep's replications."""
+        """One run for each seed, with the seeds that a sweep's replications would have."""
         seeds = (replication_seed(self.seed, each) for each in range(self.seeds))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ScenarioWarning)  # an overload is there to be seen
@@ -102,7 +102,7 @@ class Choice:
             ]
 
     def commands(self, source: Source, shop: Scenario, orders: int, effort: float) -> list[str]:
-        """What repeats the first run, and all of them. In Python, if the shop has no file."""
+        """Commands that repeat the first run and all runs; Python code if the shop has no file."""
         changes, settings = self.changes(shop, orders), self.settings(effort)
         if not isinstance(source, str | os.PathLike):
             given = ", ".join(f"{key}={value!r}" for key, value in settings.items())

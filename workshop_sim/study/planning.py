@@ -138,7 +138,7 @@ class _Planning:
         standing: Schedule,
         budget: Budget,
     ) -> Schedule:
-        """Nobody waits for this decision, as the shop does in a run."""
+        """Runs the planner with a larger budget than in a run, where the shop waits for it."""
         seconds = min(LEAST_SECONDS + OPERATION_SECONDS * len(problem), MOST_SECONDS)
         budget = replace(budget, seconds=seconds * effort, effort=effort, findings=findings)
         return budget.in_threads(partial(planner, problem, standing, budget), stop=self.stop)[0]

@@ -50,14 +50,14 @@ class Previous:
         self._scenario, self._carried = scenario, Keys()
 
     def instance(self) -> Instance:
-        """Today's, with the machines set up as that plan has left them by now."""
+        """Today's instance, with the machines set up as the previous plan has left them by now."""
         crews = self._stints
         staffed = {e: place._replace(stints=crews.get(e, ())) for e, place in self.places.items()}
         today, then = realise(self._scenario, staffed), self._result.scenario
         if self._planned and self._ticks(to_units(self._then.now)) <= today.now:
-            known = getattr(self._result._reasons, "instance", None)  # unless it was stored
+            known = getattr(self._result._reasons, "instance", None)  # None if read from disk
             keys = SetUps(today, then, self._planned, self.places, known).unstated()
-            # A result's scenario must load. These keys may leave work under way no machine.
+            # Skip the carried set-ups if they make the scenario invalid: a result must reopen.
             with suppress(InputError):
                 if keys:
                     today = realise(with_set_ups(self._scenario, keys, ""), staffed)
@@ -87,7 +87,7 @@ class Previous:
         return found & instance.numbers.keys()
 
     def _holds(self, instance: Instance) -> bool:
-        """Whether the shop and its orders are as they were, and no work is ahead of that plan."""
+        """Whether shop and orders are unchanged, and the work has kept to the previous plan."""
         then, today = self._result.scenario, instance.scenario
         keys = {key for key, each in then if each is not getattr(today, key)} - _OF_THE_DAY
         if then.model_dump(include=keys) != today.model_dump(include=keys):
@@ -107,13 +107,13 @@ class Previous:
         return is_as_planned and self._has_time_to_change_over(instance)
 
     def compared(self, result: Result) -> Result:
-        """With what has changed since this plan."""
+        """The result, with its changes since the previous plan."""
         changes, counts = changes_between(self._result, self.places, result)
         return replace(result, summary=result.summary | counts | self._carried, changes=changes)
 
     @cached_property
     def _planned(self) -> list[Planned]:
-        """By start. Empty if that plan's shop had no changeovers."""
+        """The previous plan's work, by start. Empty if its shop had no changeovers."""
         if "changeover" not in (table := self._result.schedule):
             return []
         table = table[table["end"] > table["start"]].sort_values("start", kind="stable")
@@ -135,7 +135,7 @@ class Previous:
         )
 
     def _ticks(self, time: float) -> Tick:
-        """On today's clock, whose start and calendar may be others."""
+        """Converts a time of the previous plan to today's clock, whose calendar may differ."""
         if self._offset is not None:
             return to_ticks(time) - self._offset
         date = self._then.date(to_ticks(time))
@@ -144,7 +144,7 @@ class Previous:
 
     @cached_property
     def _offset(self) -> Tick | None:
-        """Of today's time 0 on that plan's clock, if the two keep the same hours."""
+        """Today's time 0 on the previous plan's clock, or None if no fixed offset applies."""
         clock, then = self._clock, self._then
         if not (then.start and clock.start):
             return 0

@@ -9,7 +9,7 @@ Advance = Callable[[int, int], None]  # takes how many are done, and of how many
 
 @contextmanager
 def progress_bar(things: str, wanted: bool | Advance) -> Iterator[Advance]:
-    """wanted: or else the caller's own way to show it."""
+    """wanted: whether to show a bar, or the caller's own progress function."""
     if callable(wanted):
         yield wanted
         return

@@ -15,7 +15,7 @@ from workshop_sim.simulation.run import Record
 
 
 def beside_simple(record: Record, findings: Findings) -> dict[str, Any]:
-    """Its name, and the objective that it would have left with the same fixed work."""
+    """The best simple policy's name, and its objective value with the same fixed work."""
     if not findings.simple:
         return {}
     policy, operations, ends = findings.simple

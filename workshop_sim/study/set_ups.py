@@ -35,7 +35,7 @@ class Planned(NamedTuple):
 
 class SetUp(NamedTuple):
     family: str
-    left: Tick | None = None  # of the changeover to it, if no work has followed that yet
+    left: Tick | None = None  # changeover time left, if no work has followed yet
 
 
 class SetUps:
@@ -47,7 +47,7 @@ class SetUps:
         places: Mapping[Names, Place],
         known: Instance | None,
     ) -> None:
-        """plan: by start. It was made for the scenario `then`, whose instance may be known."""
+        """plan: the earlier plan's work by start. then, known: its scenario and its instance."""
         self._instance, self._finished = today, today.today.finished
         shop, outset = (known.facilities, known.today) if known else _outset_of(then, places)
         families = list(shop.families)
@@ -66,7 +66,7 @@ class SetUps:
         self._running = today.today.running
 
     def unstated(self) -> Keys:
-        """Where the earlier plan tells more than today's scenario does."""
+        """The set-ups that follow from the earlier plan, and that today's scenario lacks."""
         instance, families, left = self._instance, dict[str, str](), dict[str, float]()
         for machine, table in instance.facilities.resources.changeovers.items():
             name = instance.scenario.machines[machine]
@@ -81,7 +81,7 @@ class SetUps:
         return {key: each for key, each in keys.items() if each}
 
     def _of(self, name: str, machine: int) -> SetUp | None:
-        """None unless the machine has taken its work in the planned sequence."""
+        """The machine's set-up, or None unless it has taken its work in the planned sequence."""
         plan = self._plan[name]
         done = list(takewhile(lambda work: self._is_done(work, machine), plan))
         reports = [self._finished[work.names] for work in done if work.names in self._finished]
@@ -125,7 +125,7 @@ def _outset_of(then: Scenario, places: Mapping[Names, Place]) -> tuple[Facilitie
 
 
 def _stops(instance: Instance, machine: str) -> list[tuple[Tick, Tick]]:
-    """By start, with those before now."""
+    """The machine's stops by start, including those before now."""
     scenario, clock = instance.scenario, instance.clock
     found = [clock.span(each) for each in scenario.downtime if each.machine == machine]
     for event in (each for each in scenario.events if each.machine == machine):
@@ -134,7 +134,7 @@ def _stops(instance: Instance, machine: str) -> list[tuple[Tick, Tick]]:
 
 
 def with_set_ups(scenario: Scenario, keys: Mapping[str, Any], place: str) -> Scenario:
-    """With these for the machines whose family it does not state. Faults are blamed on `place`."""
+    """Adds `keys` for machines with no stated family. Errors are reported at `place`."""
     added = {
         key: {on: each for on, each in mapping(keys, key).items() if on not in scenario.set_up_for}
         for key in SET_UP_KEYS

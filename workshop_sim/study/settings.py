@@ -12,7 +12,7 @@ MOST_THREADS = 256
 
 
 def with_settings(scenario: Scenario, seed: int | None = None, **controller: Any) -> Scenario:
-    """None keeps the scenario's own. Only these are checked again, since products can be many."""
+    """None keeps the scenario's value. Only the settings are validated again, for speed."""
     given = {key: value for key, value in controller.items() if value is not None}
     own = scenario.controller.model_dump(exclude_unset=True)
     names_machines = {key: own.pop(key) for key in ("max_workload",) if key in own}
@@ -35,7 +35,7 @@ def warn_of_unused(scenario: Scenario, policy: Policy) -> None:
 
 
 def unused_settings(scenario: Scenario, policy: Policy) -> dict[str, str]:
-    """By key: those for triggers, steadiness and release that change nothing in this run."""
+    """A warning, by key, for each rescheduling setting that has no effect in this run."""
     own, trigger = scenario.controller, scenario.controller.used_trigger
     causes = {
         "period": trigger == "event" and "with the trigger event",

@@ -23,5 +23,5 @@ def todays_plan(
     """What `plan` gives, on the shop's clock. That is the previous plan if nothing has changed."""
     known = as_known_now(shop)._with(start=clock_of(shop).start)
     kept = known.controller.model_dump(exclude_unset=True, exclude={*RESCHEDULING_KEYS})
-    known = known._with(controller=Controller(**kept))  # the rest counts in the runs that follow
+    known = known._with(controller=Controller(**kept))  # rescheduling applies only to runs
     return plan(known, previous=previous, change_price=change_price, policy=policy)

@@ -78,7 +78,7 @@ def warm_up(
     scenario = with_settings(load(scenario), seed)._with(counted_orders=None)
     runs = []
     with progress_bar("runs", progress) as advance, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", f".*{UNSTABLE}", ScenarioWarning)  # judged below, as one
+        warnings.filterwarnings("ignore", f".*{UNSTABLE}", ScenarioWarning)  # judged below instead
         for replication in range(replications):
             drawn = replication_seed(scenario.seed, replication)
             run = simulate(scenario, policy=policy, window=window, effort=effort, seed=drawn)
@@ -99,7 +99,7 @@ def warm_up(
 
 
 def _averaged(runs: list[pd.DataFrame], name: str, is_stable: bool) -> tuple[Floats, Floats]:
-    """Arrivals and flow times. In a stable shop, less the last orders, which saw it empty."""
+    """Mean arrivals and flow times. A stable shop omits the last orders, which saw it drain."""
     runs = [each.dropna(subset="completion") for each in runs]
     usable = min(
         int((each["completion"] <= each["arrival"].max()).sum()) if is_stable else len(each)

@@ -2,7 +2,7 @@
 const POLL = 1000, JOB_POLL = 400; // milliseconds
 const OPENING_DAYS = 5;
 let state = { version: -1, turn: -1, plan: -1, edits: [] };
-let waiting = null; // a state that came during a drag
+let waiting = null; // a state that arrived during a drag, shown when the drag ends
 let isActing = false, isCutOff = false;
 
 const isBusy = () => isActing || state.job?.kind === "reading";
@@ -30,7 +30,7 @@ function showJob(job) {
 }
 
 function showState(next) {
-  if (next.version < state.version) return; // overtaken
+  if (next.version < state.version) return; // a newer state is already shown
   if (next.plan !== state.plan && held && !held.isDropped) return void (waiting = next);
   const isNews = next.version > state.version || isCutOff, isFirst = !data, isNewPlan = next.plan !== state.plan;
   [state, isCutOff] = [next, false];

@@ -1,18 +1,18 @@
 // Moving a bar by mouse, finger or keys. A drop asks the server for a pin.
 const MAGNET = 7, EDGE = 24; // pixels
-// The bar in the air: its machine and start, and `isDropped` while the server plans.
+// The bar being moved, with its new machine and start. `isDropped` is set while the server plans.
 let held = null;
 
 const namesOf = (bar) => ({ order: orders.order[bar.order], operation: work.operation[bar.id] });
 const canRun = (bar, machine) => work.able[bar.id].includes(machine);
 
-// Up to the minute, so that it is never before the end of the work that it follows.
+// The start is rounded up to the minute, so that it never falls before the end of the preceding work.
 function pinTo(bar, machine, start) {
   const date = shifts.length && new Date(Math.ceil(dateAt(start) / MINUTE) * MINUTE).toISOString().slice(0, 16);
   return act("edit", { edit: { kind: "pin", ...namesOf(bar), machine: data.machines[machine], start: date ? sent(date) : +start.toFixed(6) } });
 }
 
-// The finest round step that is at least so many pixels wide.
+// The finest round time step that is at least `pixels` wide.
 function stepOfTime(pixels) {
   const least = pixels * perPixel();
   if (!shifts.length) return 10 ** Math.ceil(Math.log10(least));
@@ -25,7 +25,7 @@ function rounded(time, step) {
   return timeOf(Math.round(dateAt(time) / length) * length);
 }
 
-// To the bar's own start, the edge of other work or the opening of the machine, if one is near.
+// Snaps `time` to the bar's own start, an edge of other work or the machine's opening, if near; or else to a round time.
 function snapped(time, bar, machine) {
   const others = view.bars.filter((each) => each !== bar && (each.machine === machine || each.order === bar.order));
   const opens = marks.end.filter((_, row) => marks.machine[row] === machine && marks.kind[row] === "closed");
@@ -115,7 +115,7 @@ view.underlay = () => {
 view.overlay = () => {
   if (!held) return;
   const { bar, machine, start } = held, box = boxOf({ order: bar.order, machine, start, end: start + bar.end - bar.start });
-  pen.fillStyle = "#ffffffb0"; // over the rows that cannot take it
+  pen.fillStyle = "#ffffffb0"; // fades the machines that cannot run the operation
   for (const other of view.machines.filter((each) => !canRun(bar, each))) pen.fillRect(view.left, yOf(other) - view.rowHeight / 2, view.width, view.rowHeight);
   const colour = canRun(bar, machine) ? "#1a7f37" : RED;
   pen.fillStyle = `${colour}90`;

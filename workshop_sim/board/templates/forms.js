@@ -1,8 +1,8 @@
-// The side panel, the tabs and the dialog: all that asks for an action other than a drag.
+// The side panel, the tabs and the dialog: the controls for actions other than a drag.
 const forms = Object.fromEntries([...document.querySelectorAll("form[data-kind]")].map((form) => [form.dataset.kind, form]));
 const fieldOf = (time, ending) => (shifts.length ? new Date(dateAt(time, ending)).toISOString().slice(0, 16) : +time.toFixed(6));
 const sent = (text) => text.replace(/(?<=\d)T(?=\d\d:)/, " "); // with a T, midnight would mean a day alone
-let filledFor; // the order and the plan that the order's fields are of
+let filledFor; // the turn and order that the fields were last filled for, so that typing is not overwritten
 
 function made(tag, properties, ...children) {
   const found = Object.assign(document.createElement(tag), properties);

@@ -33,7 +33,7 @@ def plans_bytes(plans: pd.DataFrame, others: Mapping[str, bytes]) -> bytes:
 
 
 def read_plans(folder: Path) -> pd.DataFrame:
-    """Raises InputError unless the files that were saved with them are still there."""
+    """Raises InputError unless the files saved with plans.npz are there and unchanged."""
     try:
         with np.load(folder / "plans.npz") as stored:
             plans, checksums = pd.DataFrame(dict(stored)), json.loads(stored.zip.comment or "{}")

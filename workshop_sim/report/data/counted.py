@@ -33,7 +33,7 @@ def counted_among(scenario: Scenario, arrivals: Floats) -> Counted:
     end, orders = wanted.skip + (wanted.count or len(arrivals)), np.zeros(len(arrivals), bool)
     orders[wanted.skip : end] = True
     since, later = float(arrivals[wanted.skip]) if wanted.skip else 0.0, arrivals[end:]
-    # A batch shares one instant.
+    # Orders of a batch arrive together, so the period ends at the next later arrival.
     return Counted(orders, since, float(later[later > since].min(initial=inf)))
 
 
@@ -42,7 +42,7 @@ def counted_rows(scenario: Scenario, orders: pd.DataFrame) -> pd.DataFrame:
 
 
 def arrivals_stopped(scenario: Scenario, orders: pd.DataFrame) -> bool:
-    """Whether a fixed range of orders saw the shop empty, which it is there to prevent."""
+    """Whether arrivals ended before the counted orders were done, which flatters the figures."""
     if not (scenario.arrivals and scenario.counted_orders and scenario.counted_orders.count):
         return False
     return bool(counted_rows(scenario, orders)["completion"].max() > orders["arrival"].max())

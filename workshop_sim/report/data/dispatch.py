@@ -60,7 +60,7 @@ def people_dispatch_table(
     orders: pd.DataFrame,
     words: TimeWords,
 ) -> pd.DataFrame:
-    """The same by person, with their own times. A row runs on through a break."""
+    """Each person's work in sequence, with their own times. A row runs on through a break."""
     longest_break = LONGEST_BREAK.total_seconds() / SECONDS_IN[scenario.time_unit]
     keys, times = ["person", *_NAMES], people.filter(_TIMES).columns.tolist()
     last = people.shift()
@@ -88,7 +88,7 @@ def cut(
 
 
 def day_numbers(clock: Clock, work: pd.DataFrame) -> Ints:
-    """Of each row's start, from 1. A day on which the shop is closed counts with the next."""
+    """The working day on which each row starts, from 1. A closed day counts with the next."""
     if not (today := clock.date(clock.now)):
         day = to_units(clock.days_later(0, 1))
         return ints((work["start"] - to_units(clock.now)) // day + 1)
@@ -136,7 +136,7 @@ def _listed(
 
 
 def _name_parts(work: pd.DataFrame, scenario: Scenario, has_lots: bool) -> None:
-    """An operation of a component goes by that part, its own id and its own number of pieces."""
+    """A component's operation is listed with that component's name, id and number of pieces."""
     origins = origins_of(
         scenario, zip(work["product"].tolist(), work["operation"].tolist(), strict=True)
     )

@@ -10,7 +10,7 @@ from workshop_sim.scenario.model import Scenario
 def erp_dates_table(
     scenario: Scenario, schedule: pd.DataFrame, products: pd.Series
 ) -> pd.DataFrame:
-    """In the sequence of the listed orders. products: by order."""
+    """Rows follow the sequence of the listed orders. products: each order's product."""
     places = {order.id: place for place, order in enumerate(scenario.orders)}
     work = schedule.sort_values("start", kind="stable")
     work = work.sort_values("order", key=lambda names: names.map(places), kind="stable")

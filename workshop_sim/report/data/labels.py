@@ -10,7 +10,7 @@ LABELS = ("step", "description")
 
 
 def origins_of(scenario: Scenario, names: Iterable[tuple[str, str]]) -> list[Origin]:
-    """Give each operation's ordered product, and its name in the schedule."""
+    """names: each operation's ordered product, and its name in the schedule."""
     assert scenario._routings is not None
     routings = (scenario._routings[product, 1] for product in scenario.products)
     components = {

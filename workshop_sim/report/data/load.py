@@ -64,7 +64,7 @@ def load_table(
 
 
 class _Load:
-    """Each of its answers has a row for each of the FIGURES, and a column for each period."""
+    """Load arrays have a row for each of the FIGURES, and a column for each period."""
 
     def __init__(self, instance: Instance, schedule: pd.DataFrame, days: int) -> None:
         self._instance, self._problem = instance, instance.whole_problem
@@ -87,7 +87,7 @@ class _Load:
             spans = np.column_stack([work.start[own], work.end[own]])
             found.append(self._within(hours, spans, work.share[own]))
         own = np.flatnonzero(self._planned.machine == machine)
-        for stop in stops:  # work pauses for it
+        for stop in stops:  # work pauses during a stop
             spans = np.column_stack([self._planned.start[own], self._planned.end[own]])
             found[0] -= self._within(hours, spans.clip(*stop), self._planned.share[own])
         changing = self._changeovers[self._changeovers[:, 0] == machine, 1:]
@@ -130,7 +130,7 @@ class _Load:
             yield "skill", name, np.array([capacity, self._within(ALWAYS, stints), needed])
 
     def _held(self, work: _Work, counts: list[int]) -> Floats:
-        """counts: by need, how many it holds."""
+        """Working time held in each period. counts: the people that each need holds."""
         need = self._problem.need
         held, found = ints([*counts, 0])[need], np.zeros(len(self.edges) - 1)
         own = np.flatnonzero((held > 0) & (work.machine != NONE))
@@ -156,7 +156,7 @@ class _Load:
         return np.diff(total).clip(0)
 
     def _as_planned(self, schedule: pd.DataFrame) -> tuple[_Work, Ints]:
-        """With rows of machine, start and end for the changeovers."""
+        """The planned work, and its changeovers as rows of machine, start and end."""
         orders, size = self._instance.whole_orders, len(self._problem)
         names = ((order.id, name) for order in orders for name in order.routing.names)
         numbers = {each: number for number, each in enumerate(names)}

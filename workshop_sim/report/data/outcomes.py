@@ -10,7 +10,7 @@ from workshop_sim.simulation.run import Record
 
 
 class Outcomes(NamedTuple):
-    arrival: Ints  # the true one, which may lie before the start
+    arrival: Ints  # as given, so it may lie before the start
     completion: Ints  # NEVER if it was cancelled, or is stopped for lack of material
     cancelled_at: Ints  # or NEVER
     is_cancelled: Flags

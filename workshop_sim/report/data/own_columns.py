@@ -3,7 +3,7 @@
 from workshop_sim.report.data.labels import used_labels
 from workshop_sim.scenario.model import Scenario
 
-# The columns of every table that carries them.
+# Built-in column names of the tables to which the user's columns are added.
 _OURS = frozenset(
     """order product arrival arrival_date due due_date completion completion_date tardiness weight
     quantity status cancelled_at changeover unavoidable_tardiness why_late machine day time until
@@ -13,7 +13,7 @@ _OURS = frozenset(
 
 
 def own_columns(scenario: Scenario) -> dict[str, str]:
-    """By its name in the results, each header. One that is also ours gets "(own)" added."""
+    """The user's headers, by column name in the results. A name that clashes gets "(own)"."""
     headers = dict.fromkeys(header for order in scenario.orders for header in order.columns)
     ours = _OURS.union(used_labels(scenario) if headers else [])
     ours |= {"parent"} if any(order.parent for order in scenario.orders) else set()

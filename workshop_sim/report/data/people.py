@@ -32,7 +32,7 @@ def stints_of(record: Record) -> Ints:
 
 
 def presence_of(record: Record, person: int) -> Hours:
-    """Their shifts, less their leave and absences."""
+    """The person's shifts, less leave and absences."""
     away, hours = record.instance.away, record.instance.problem.resources.pool_hours
     return together([[Presence(hours.get(person, ALWAYS), away[away[:, 0] == person, 1:])]])
 

@@ -17,7 +17,7 @@ from workshop_sim.core.errors import InputError
 
 _STAGING = ".writing-"
 _OF_A_PROCESS = re.compile(rf"{re.escape(_STAGING)}(\d{{1,9}})-[0-9a-f]{{8}}")
-LONGEST_SAVE = 3600  # seconds. After that, its process number may be another program's
+LONGEST_SAVE = 3600  # seconds; an older staging folder's process id may have been reused
 
 
 @contextmanager
@@ -29,7 +29,7 @@ def writing_to(path: Path) -> Iterator[None]:
 
 
 def write_files(folder: Path, contents: Mapping[str, bytes], removed: Iterable[str] = ()) -> None:
-    """The last file is the first to go and the last to come, so it shows that all are there."""
+    """The last file is removed first and written last, so its presence marks a complete save."""
     with writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
         if is_several := len(names := [*removed, *contents]) > 1:
@@ -62,9 +62,9 @@ def require_writable(folder: Path, names: Iterable[str]) -> None:
 
 
 def recover(folder: Path, *names: str) -> None:
-    """Takes back the saves that were killed here.
+    """Rolls back saves into this folder whose process was killed.
 
-    A folder that an earlier version left is known by its files, which match these names.
+    Older versions' staging folders have no process id, and are known by files that match `names`.
     """
     for staging in folder.glob(f"{_STAGING}*"):
         with suppress(OSError):
@@ -88,7 +88,7 @@ def write_new(path: Path, content: bytes, force: bool) -> None:
 
 
 def _new_staging(folder: Path) -> Path:
-    """Not by tempfile: on Windows, that hides the files from colleagues, and never gives up."""
+    """Avoids tempfile, which on Windows hides the files from other users and can retry for ever."""
     (staging := folder / f"{_STAGING}{os.getpid()}-{uuid4().hex[:8]}").mkdir()
     return staging
 
@@ -111,7 +111,7 @@ def _move(source: Path, target: Path, users_file: Path) -> None:
 
 
 def _settle(staging: Path) -> None:
-    """Unless all the new files are in place, puts the old ones back. Can be cut short itself."""
+    """Restores the old files unless all new ones are in place. Safe to interrupt and repeat."""
     folder, new, listed = staging.parent, staging / "new", staging / "names"
     if listed.exists() and any(new.iterdir()):
         for name in listed.read_text("utf-8").splitlines():

@@ -52,7 +52,7 @@ def _plain(quantity: float) -> float:
 
 
 def _holding_up(record: Record) -> set[tuple[str, str, Tick]]:
-    """In late orders: the operations that had all else before their material, and when it came."""
+    """Order, operation and time of each supply that a late order's operation had to wait for."""
     instance, problem = record.instance, record.instance.problem
     is_late = outcomes_of(record).tardiness > 0
     for link in np.flatnonzero(problem.joins)[::-1].tolist():

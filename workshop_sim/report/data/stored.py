@@ -1,4 +1,4 @@
-"""What a result holds. Charts and pages are drawn from this alone."""
+"""A result's tables, from which all charts and pages are drawn."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -33,11 +33,11 @@ class Tables:
     downtime: pd.DataFrame
     breaches: pd.DataFrame
     _plans: pd.DataFrame
-    _reasons: Record | Explanation  # a record is explained on first use, so sweeps never pay
-    changes: pd.DataFrame | None = None  # of a plan, since the one before
+    _reasons: Record | Explanation  # explained on first use, which a sweep never makes
+    changes: pd.DataFrame | None = None  # since the previous plan
     _people: pd.DataFrame | None = None
     _shortages: pd.DataFrame | None = None
-    # By the clock, so never saved: equal runs give equal files.
+    # Wall-clock times are never saved, so that equal runs give equal files.
     _seconds: float = 0.0
     _answer_seconds: list[float] = field(default_factory=list)
 

@@ -93,7 +93,7 @@ def schedule_table(record: Record) -> pd.DataFrame:
 
 
 def _quantities(instance: Instance) -> dict[str, np.ndarray]:
-    """Of each operation's own part: its lot, and what of that is still to do."""
+    """Each operation's lot in pieces of its own part, and how many are still to do."""
     lots = [
         order.quantity * (origin.pieces if (origin := order.routing.origins.get(index)) else 1)
         for order in instance.orders
@@ -109,7 +109,7 @@ def _quantities(instance: Instance) -> dict[str, np.ndarray]:
 
 
 def _needs(record: Record) -> dict[str, np.ndarray]:
-    """A single operator of a pool has a column, and all else is in words."""
+    """The column `operator` names a pool that gives one person; `needs` has all other needs."""
     scenario, need = record.instance.scenario, record.instance.problem.need
     operators, others = [], []
     for wanted, _ in record.instance.facilities.needs:
@@ -260,7 +260,7 @@ def decisions_table(record: Record, breaches: list[Breach]) -> pd.DataFrame:
 
 
 def _breaches_by_decision(record: Record, breaches: list[Breach]) -> Ints:
-    """Each counts for the last decision before its wait began, or else for the first."""
+    """A breach counts for the last decision before its wait began, or else for the first."""
     times = [decision.time for decision in record.decisions]
     last = np.searchsorted(times, [breach.start for breach in breaches], side="right") - 1
     return ints(np.bincount(last.clip(min=0), minlength=len(times))[: len(times)])

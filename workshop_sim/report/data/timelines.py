@@ -40,7 +40,7 @@ def machine_marks(result: Tables, until: float) -> pd.DataFrame:
 
 
 def links(result: Tables) -> pd.DataFrame:
-    """Each operation and a next one, as two rows of the schedule."""
+    """Precedence links, as pairs of schedule rows."""
     return _pairs(result.schedule, result.schedule)
 
 
@@ -81,7 +81,7 @@ def pool_load(result: Tables, pool: str, since: float, until: float) -> PoolLoad
 
 
 def _operations(result: Tables) -> list[Operation | None]:
-    """By row of the schedule. Random products have none."""
+    """Each schedule row's operation in the scenario, or None for a random product."""
     scenario, work = result.scenario, result.schedule
     products = work["order"].map(result.orders.set_index("order")["product"])
     origins = origins_of(scenario, zip(products.tolist(), work["operation"].tolist(), strict=True))
@@ -100,7 +100,7 @@ def _changeovers(result: Tables) -> Iterator[tuple[str, float, float, str]]:
 
 
 def _closed(hours: Hours, until: float, running: Floats | None = None) -> Floats:
-    """running: rows of start and end in which it works all the same."""
+    """The spans outside the hours, less the `running` spans of unattended work."""
     end = to_ticks(until)
     spans = hours.between(0, end)
     if running is not None and len(running):

@@ -41,7 +41,7 @@ def gantt_data(result: Tables) -> dict[str, Any]:
 
 
 def reasons_data(result: Tables) -> dict[str, Any]:
-    """What takes longer to work out than the bars."""
+    """Reasons for lateness and overloads, which take longer to work out than the bars."""
     machines = result._facilities.machines
     return {
         "why_late": result._explained_orders["why_late"].tolist(),
@@ -106,7 +106,7 @@ def _moves(result: Tables) -> dict[int, dict[str, Any]]:
 
 
 def _colourings(result: Tables) -> dict[str, colours.Colouring]:
-    """The first is shown at the start."""
+    """The chart opens with the first colouring."""
     found = {"lateness": colours.by_lateness(result)}
     found |= {
         name: each for name in ("order", "product") if (each := colours.by_name(result, name))
@@ -126,7 +126,7 @@ def _order_words(result: Tables) -> dict[str, Any]:
 
 
 def _decisions(result: Tables) -> dict[str, Any]:
-    """A `plan` has only the one, which is the schedule itself."""
+    """The decisions to step through. A `plan` has none, as its one decision is the schedule."""
     plans, decisions = result._plans, result.decisions
     if result.summary.get("plan"):
         plans, decisions = plans[:0], decisions[:0]

@@ -30,13 +30,13 @@ _KIND_OF = {part: kind for kind, parts in enumerate(_KINDS_OF_TIME.values()) for
 class Changes(NamedTuple):
     lines: list[str]
     main: Listing
-    slides: Listing  # that only have another time
+    slides: Listing  # operations that only moved in time
     slid: int
     is_cut: bool
 
 
 def findings(result: Tables) -> dict[str, Any]:
-    """The values of their templates."""
+    """The template variables for these findings."""
     late = result.late_orders.head(MOST_ROWS)
     is_dated = bool(result._clock.start) and len(result.schedule) > 0
     return {

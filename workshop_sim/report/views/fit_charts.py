@@ -13,9 +13,9 @@ from workshop_sim.report.views.panels import series_look
 
 
 class Measured(NamedTuple):
-    """Of one log."""
+    """The three measures that the chart shows of one log."""
 
-    longer_gaps: Floats  # the share of them, at each mark
+    longer_gaps: Floats  # the share of gaps longer than each mark
     counts: Floats  # by day
     dispersion: Floats  # by length of window
 

@@ -42,7 +42,7 @@ def cover_names(figure: Figure) -> None:
 
 @cache
 def _families_for(letters: frozenset[str]) -> tuple[list[str], frozenset[str]]:
-    """With the letters that none of them has."""
+    """Font families that cover the letters, and the letters that no font has."""
     families = list(usual_families())
     for path in _font_files() if letters else []:
         with suppress(OSError, RuntimeError):  # a damaged file, or a font of bitmaps

@@ -189,12 +189,12 @@ def _stacked(bars: pd.DataFrame, result: Tables) -> pd.DataFrame:
 
 
 def _in_loads(bars: pd.DataFrame, result: Tables) -> pd.DataFrame:
-    """With the share of the capacity that the lots before each one take."""
+    """The bars on batch machines. `below` is the capacity share of a load's earlier lots."""
     batching = result.scenario.by_machine(result.scenario.batch_machines)
     its = bars[bars["row"].isin([result._machine_rows[each] for each in batching])]
     if not len(its := its[its["end"] > its["start"]]):
         return its
-    its = its.fillna({"share": 0.1})  # an earlier plan had it here, and it ran elsewhere
+    its = its.fillna({"share": 0.1})  # planned for a batch machine, but ran elsewhere
     return its.assign(below=its.groupby(["row", "start"])["share"].cumsum() - its["share"])
 
 

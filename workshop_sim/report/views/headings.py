@@ -52,7 +52,7 @@ def figure_name(figure: str) -> str:
 
 
 def heading(name: str, unit: str) -> str:
-    """Of a figure, a scenario's dotted key, or a column."""
+    """The heading for a figure, a scenario's dotted key, or a column."""
     steps = [each for each in name.split(".") if not each.isdecimal()]
     if known := _KEYS.get(".".join(steps[-2:])) or _QUANTILES.get(name):
         return known.format(unit)

@@ -15,7 +15,7 @@ _HEADINGS = {"end_date": "until", "due_date": "due", "completion_date": "complet
 class Listing(NamedTuple):
     headings: list[str]
     rows: list[tuple[str, ...]]
-    orders: int | None = None  # the column whose names lead to the chart
+    orders: int | None = None  # the column of order names, which link to the chart
 
 
 def listing_of(

@@ -92,7 +92,7 @@ def overloads(result: Tables) -> dict[tuple[str, str], str]:
 
 
 def overloaded_machines(result: Tables) -> dict[str, str]:
-    """With the reason. Without dates, it is the machine whose queue causes the most lateness."""
+    """Overloaded machines, and why. Without dates, the one whose queue causes most lateness."""
     if not result._clock.start:
         queues = result.bottlenecks.head(1).query("mostly == 'queueing' and machine != ''")
         return {name: f"The queue for {name} causes most lateness." for name in queues["machine"]}

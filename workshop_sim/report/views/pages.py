@@ -34,7 +34,7 @@ def cell(value: Any) -> str:
 
 
 class _CompiledTemplates(FileSystemBytecodeCache):
-    """A fault in it only costs a compilation."""
+    """A template cache that ignores its own errors, which only cost a recompilation."""
 
     def load_bytecode(self, bucket: Bucket) -> None:
         with suppress(Exception):  # a damaged pickle can raise anything

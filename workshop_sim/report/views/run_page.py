@@ -22,7 +22,7 @@ from workshop_sim.report.views.pages import MOST_ROWS, render
 
 MOST_POOLS = 30
 MOST_DISPATCH_ROWS = 5000  # the earliest of all machines; the files have the rest
-MOST_UNCUT, USUAL_DAYS = 200, 2  # with more operations, the lists open cut to so many days
+MOST_UNCUT, USUAL_DAYS = 200, 2  # with more operations, lists first show only USUAL_DAYS days
 
 
 class DispatchList(NamedTuple):
@@ -140,7 +140,7 @@ def _outlines(course: over_time.Course) -> dict[str, str]:
 
 
 def _marks(result: Tables) -> dict[float, str]:
-    """By their place on the time axis, in percent."""
+    """The time axis' labels, by their position in percent."""
     since, until = over_time.time_span(result)
     marks = over_time.date_marks(result._clock, since, until, most=5)
     if not marks:

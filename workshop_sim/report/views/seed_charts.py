@@ -31,7 +31,7 @@ def side_by_side(settings: Sequence[tuple[str, Sequence[Tables]]], ax: UsersAxes
                 "textcoords": "offset points",
                 "weight": "bold",
             }
-            # It is wider than its panel, so the title's blank lines make room for it.
+            # The heading is wider than its panel, so blank lines in the panel's title make room.
             row[0].annotate(title, (0, 1), xycoords="axes fraction", in_layout=False, **heading)
     return figure_of(all_axes[0])
 

@@ -12,7 +12,7 @@ from workshop_sim.core.errors import InputError, suggest
 DIGITS, MOST_DECIMALS = 4, 6  # of a column's largest number
 _LATEX = str.maketrans(
     {sign: f"\\{sign}" for sign in "&%$#_{}"}
-    | {sign: f"{{{sign}}}" for sign in "[*"}  # or the end of the row above takes them
+    | {sign: f"{{{sign}}}" for sign in "[*"}  # or LaTeX reads them as part of the \\ before
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
 )
@@ -34,10 +34,10 @@ def format_table(table: pd.DataFrame, format: Literal["markdown", "latex"] = "ma
 
 
 def in_words(table: pd.DataFrame) -> pd.DataFrame:
-    """A sweep's tables carry headings with words and units, for their columns' keys."""
+    """Replaces column keys with the headings, in words and units, that a sweep's tables carry."""
     shown, headings = table.copy(), table.attrs.get("headings", {})
     for key in (each for each in table if each in headings):
-        if headings[key].endswith("(%)"):  # it is kept as a share
+        if headings[key].endswith("(%)"):  # the table holds a share
             shown[key] = (100 * table[key]).round(1)
         elif table[key].dtype == bool:
             shown[key] = table[key].map({True: "yes", False: "no"})

@@ -83,7 +83,7 @@ def verdict(result: "Tables") -> str:
 
 
 def _waiting(result: "Tables") -> dict[str, float]:
-    """By part of the flow time: its tardiness, shared out as for the bottlenecks."""
+    """The tardiness due to each of the _WAITS, shared out as for the bottlenecks."""
     from workshop_sim.report.data.lateness.explanation import shared_out  # --help loads this file
 
     if not result.flow_times["part"].isin([*_WAITS]).any():
@@ -133,7 +133,7 @@ def _some(names: list[str], most: int = MOST_NAMED) -> str:
 
 
 def orders_changed(result: "Tables", most: int = MOST_NAMED) -> list[Line]:
-    """Since the previous plan. An export seldom says why an order has left it."""
+    """Orders added or gone since the previous plan. An ERP export seldom says why one went."""
     keys = {"New orders": "added_orders", "Done or gone": "gone_orders"}
     return [
         (e, _some(names, most)) for e, key in keys.items() if (names := result.summary.get(key))
@@ -196,7 +196,7 @@ def _objective_name(result: "Tables") -> str:
 
 
 def amount_of(result: "Tables", value: float, figure: str = "") -> str:
-    """Of this figure, or else of the objective."""
+    """Formats a value of `figure`, or else of the objective, with its unit."""
     if (figure or result.summary["objective"]) == "weighted_late_orders":
         return number(value)
     return "-" * (value < 0) + result._words.span(abs(value))

@@ -43,7 +43,7 @@ class _Book:
             sheet.set_column(index, index, min(_width(table[name]), WIDEST))
 
     def add_dispatch_list(self, title: str, work: pd.DataFrame, printed: list[str]) -> None:
-        """It prints one page wide under its title, with a new page for each machine or person."""
+        """The sheet prints one page wide, with a new page for each machine or person."""
         if "day" in work:
             work = work.assign(day=work["day"].map(date.fromisoformat, na_action="ignore"))
         work = work[[*printed, *work.columns.drop(printed)]]
@@ -148,5 +148,5 @@ def _free_title(wanted: str, taken: set[str]) -> str:
 
 
 def _cut(text: str, length: int) -> str:
-    """As Excel counts, for which an emoji is two letters."""
+    """Truncates by UTF-16 units, as Excel counts: an emoji is two."""
     return text.encode("utf-16-le")[: 2 * length].decode("utf-16-le", "ignore")

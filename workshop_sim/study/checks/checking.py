@@ -37,7 +37,7 @@ def inspect(scenario: Source, schedule: Result | FilePath, seed: int | None) -> 
     scenario = with_settings(scenario, summary.get("seed") if seed is None else seed)
     is_solved = "algorithm" in summary
     if summary.get("plan"):
-        # Like the seed, what a plan took over from the one before is in no file of the user's.
+        # The set-ups carried over from the previous plan are stored only in the summary.
         scenario = as_known_now(with_set_ups(scenario, summary, "summary.json"))
     crews = by_operation(stints, to_ticks)
     places = {row[:2]: Place(row.machine, 0, crews.get(row[:2], ())) for row in rows}
@@ -53,7 +53,7 @@ def inspect(scenario: Source, schedule: Result | FilePath, seed: int | None) -> 
 
 
 def require_checked(instance: Instance, result: Result) -> Result:
-    """The validator sees a plan in parts, each as its planner saw it. This sees the whole."""
+    """Checks the whole plan, since the validator sees only the part that each planner saw."""
     if faults := Inspection(instance, _rows_of(result), _stints_of(result)).faults:
         raise PlannerError(f"The planner's plan is not valid: {'; '.join(faults[:5])}.")
     return result

@@ -1,4 +1,4 @@
-"""Holds the rows of a schedule to every rule of their scenario."""
+"""Checks the rows of a schedule against every rule of their scenario."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -65,7 +65,7 @@ class Inspection:
         )
 
     def passing(self) -> str | None:
-        """Orders that no one sequence can hold, if there are any."""
+        """Describes orders that overtake each other, which `permutation` forbids, or None."""
         last: dict[str, str] = {}
         ahead: dict[str, dict[str, str]] = defaultdict(dict)  # by order: who precedes it, and where
         for row in self._working:
@@ -143,7 +143,7 @@ class Inspection:
             starts = f"{name_of(row)} starts at {row.start:.10g}"
             release = to_units(self._problem.release[operation])
             arrival = to_units(self._arrivals[self._problem.order[operation]])
-            if supply := self._instance.awaited.get(operation):  # that has its own fault
+            if supply := self._instance.awaited.get(operation):  # reported by _material
                 arrival = max(arrival, to_units(supply.portion.at))
             if operation in outset.under_way and abs(row.start - now) > TOLERANCE:
                 yield f"{starts}, but is under way, so its row must start now, at {now:.10g}"
@@ -162,7 +162,7 @@ class Inspection:
                     yield f"{starts}, which is too long after the finished work before it"
 
     def _is_excused(self, operation: int) -> bool:
-        """For starting late: by a disruption, or since work under way leaves no other way."""
+        """Whether a disruption, or the work under way, excuses a late start."""
         start = self._placed[operation].start
         return start >= self._first_disruption - TOLERANCE or operation in self._overdue
 
@@ -254,7 +254,7 @@ class Inspection:
 
     @cached_property
     def _first_disruption(self) -> float:
-        """Before it, nothing excuses a breach."""
+        """The time of the first disruption. Nothing excuses a breach before then."""
         times = self._stops.unplanned_starts()
         times += [to_units(each.start) for each in self._instance.disruptions.absences]
         times += [to_units(each.at) for each in self._instance.late_deliveries]

@@ -37,7 +37,7 @@ class PeopleRules:
         self.faults += self._in_two_places()
 
     def worked(self, operation: int) -> WorkingTime:
-        """The time in which it can make progress, with all its people there."""
+        """The time in which the operation can make progress, with all its people there."""
         row, need = self._placed[operation], self._instance.problem.need.item(operation)
         if not (own := self._resources.need(need)).roles or own.unattended:
             return self._rules.worked(row.machine, operation)
@@ -58,9 +58,9 @@ class PeopleRules:
         return WorkingTime(spans)
 
     def crew_faults(self, operation: int, is_excused: bool) -> Iterator[str]:
-        """It starts with all its people, and each stays until it ends or pauses, or they must go.
+        """Work starts with a full crew, and each stays until it ends, pauses or they must go.
 
-        is_excused: a disruption may have left it without them while the rest of its load ran on.
+        is_excused: a disruption may have left the work without a crew while its load ran on.
         """
         row, stints = self._placed[operation], self._by_operation[operation]
         if operation not in self._instance.outset.under_way:
@@ -85,7 +85,7 @@ class PeopleRules:
         return self._resources.pool_hours.get(self._shop.people[name], ALWAYS)
 
     def _spans(self, stint: StintRow) -> Spans:
-        """Without the person's breaks."""
+        """The stint's spans, without the person's breaks."""
         return _clipped(self._hours(stint.person), stint.start, stint.end)
 
     def _is_there(self, name: str, time: float) -> bool:

@@ -26,7 +26,7 @@ class ShopRules:
         self._worked: dict[Hours, WorkingTime] = {ALWAYS: CLOCK}
 
     def nominal(self, operation: int) -> int | None:
-        """Its duration on its row's machine, or None if it cannot run there."""
+        """The operation's duration on its row's machine, or None if it cannot run there."""
         return self._nominal[operation]
 
     @cached_property
@@ -42,13 +42,13 @@ class ShopRules:
         return self._worked[hours]
 
     def worked(self, machine: str, operation: int | None = None) -> WorkingTime:
-        """Of the machine; or with an operation, of the hours that it shares with its pools."""
+        """The machine's working time, or the part that it shares with an operation's pools."""
         need = NONE if operation is None else self._problem.need.item(operation)
         return self.working_time(self._resources.hours(self._machines[machine], need))
 
     @cached_property
     def loads(self) -> dict[int, list[int]]:
-        """By operation on a batch machine: all that start there with it."""
+        """For each operation on a batch machine, all operations of its load."""
         last: dict[str, list[int]] = {}
         found = {}
         for operation, row in self.working if self._resources.capacities else []:
@@ -131,7 +131,7 @@ class ShopRules:
 
     @cached_property
     def working(self) -> list[tuple[int, Row]]:
-        """By start."""
+        """The operations that take time on a known machine, by start."""
         rows = (each for each in self._placed.items() if each[1].machine in self._machines)
         working = [(operation, row) for operation, row in rows if row.end > row.start]
         return sorted(working, key=lambda each: each[1].start)

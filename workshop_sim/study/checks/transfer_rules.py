@@ -25,7 +25,7 @@ class TransferRules:
         self._rules, self._people, self._first_disruption = rules, people, first_disruption
 
     def _supplies(self, operation: int) -> Iterator[tuple[Row, float, float]]:
-        """For each that sends it pieces: when the last are there, and the time that they need."""
+        """For each sender: its row, when its last pieces arrive, and the time that they need."""
         problem, machine = (
             self._problem,
             self._instance.facilities.machines[self._placed[operation].machine],
@@ -36,7 +36,7 @@ class TransferRules:
                 yield row, row.end + to_units(problem.min_wait[sender]), to_units(time)
 
     def may_be_starved(self, operation: int) -> bool:
-        """Its pieces may come later than it needs them: after a disruption, or as the floor is."""
+        """Whether pieces may come too late: after a disruption, or for work under way."""
         end, is_running = self._placed[operation].end, operation in self._instance.outset.under_way
         has_sender = self._rules.nominal(operation) is not None and any(self._supplies(operation))
         return has_sender and (is_running or end > self._first_disruption)
@@ -80,6 +80,6 @@ class TransferRules:
 
 
 def _some_of(count: int) -> list[int]:
-    """All numbers below the count, or of very many an even sample with the first and last two."""
+    """All numbers below `count`, or an even sample that has the first two and the last two."""
     every = range(0, count, -(-count // MOST_TRANSFERS))
     return sorted({*every, min(1, count - 1), max(count - 2, 0), count - 1})

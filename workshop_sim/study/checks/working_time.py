@@ -32,11 +32,11 @@ class WorkingTime:
         return self._listed(moment - laps * self._period) + laps * self._per_period
 
     def is_open(self, moment: float) -> bool:
-        """Just after it."""
+        """Whether the time just after `moment` is working time."""
         return self(moment + TOLERANCE) - self(moment) >= TOLERANCE / 100
 
     def reached(self, work: float) -> float:
-        """The first moment by which so much has been worked."""
+        """The first moment at which the working time reaches `work`."""
         excess = work - self._before[-1]
         laps = -(-excess // self._per_period) if excess > 0 and self._per_period else 0
         work -= laps * self._per_period

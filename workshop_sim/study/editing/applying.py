@@ -1,4 +1,4 @@
-"""Makes a scenario's edits, and leaves out those that no longer apply."""
+"""Applies edits to a scenario, and leaves out those that no longer apply."""
 
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -38,7 +38,7 @@ class Editing:
         self._own_pins = [*self._shop.pins]
 
     def planned(self, planner: Callable[[Scenario], Planned]) -> Planned:
-        """A pin that cannot hold gives way, an edit's before the scenario's own."""
+        """Plans, dropping pins that cannot hold: an edit's pin before the scenario's own."""
         while True:
             scenario, numbers = self._edited()
             try:
@@ -58,12 +58,12 @@ class Editing:
         return found
 
     def _live(self) -> dict[int, Edit]:
-        """Of several that set one thing, the last counts."""
+        """The edits in force, by position. Of several with one subject, the last counts."""
         found = {subject(e): (at, e) for at, e in enumerate(self._edits) if at not in self.lapsed}
         return dict(sorted(found.values(), key=lambda each: each[0]))
 
     def _doubts(self, edit: Edit) -> Iterator[str]:
-        """At most one."""
+        """Yields the reason why the edit does not apply, if there is one."""
         scenario, clock = self._scenario, self._clock
         dates = [each.replace(tzinfo=None) for _, each in edit if isinstance(each, datetime)]
         if dates and not clock.start:
@@ -91,14 +91,14 @@ class Editing:
             if isinstance(edit, kinds.ShiftEdit):
                 shift = Changes([], [], [f"{edit.name or ''}={edit.hours}"], {})
                 try:
-                    with warnings.catch_warnings(action="ignore"):  # they were given on loading
+                    with warnings.catch_warnings(action="ignore"):  # already warned on loading
                         shop = shift.applied_to(with_dates(shop))
                 except InputError as error:
                     self.lapsed[number] = error.faults[0].removeprefix("shift: ")
         return shop
 
     def _edited(self) -> tuple[Scenario, list[int]]:
-        """Also the numbers of the edits that make its last pins."""
+        """The edited scenario, and the positions of the edits that gave it its last pins."""
         shop, live = self._shop, self._live()
         moved = {subject(each) for each in live.values()}
         added: dict[str, list[Any]] = {key: [] for key in _SECTIONS}
@@ -117,7 +117,7 @@ class Editing:
         return shop._with(**keys), [at for at, each in live.items() if each.kind == "pin"]
 
     def _entries(self, edit: Edit) -> Iterator[tuple[str, Any]]:
-        """What it adds, each with its section of the scenario."""
+        """The entries that the edit adds, each with its section of the scenario."""
         values = {key: each for key, each in edit if key not in ("kind", "name")}
         if isinstance(edit, kinds.PinEdit):
             yield "pins", Pin(**values)
@@ -148,7 +148,7 @@ def subject(edit: Edit) -> tuple[Any, ...]:
 
 
 def _subjects(scenario: Scenario, pin: Pin) -> Iterator[tuple[str, str, str]]:
-    """A scenario's pin may spell its names loosely, and name an operation by its component."""
+    """The edit subjects that match a scenario's pin, whose names may be loose or a component's."""
     assert scenario._routings is not None
     for order in (each for each in scenario.orders if likeness(each.id) == likeness(pin.order)):
         routing = scenario._routings[order.product, order.quantity]
@@ -164,7 +164,7 @@ def _subjects(scenario: Scenario, pin: Pin) -> Iterator[tuple[str, str, str]]:
 
 
 def _failed_pins(scenario: Scenario, error: InputError) -> dict[int, str]:
-    """By position, with the cause. Of two that clash, the later fails."""
+    """Why each failed pin fails, by its position. Of two pins that clash, the later fails."""
     if isinstance(error, PinsRefusedError):
         return {max(error.pins): _NO_WAY}
     found = {}

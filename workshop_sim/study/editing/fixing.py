@@ -15,7 +15,7 @@ from workshop_sim.reading.validation import validated
 from workshop_sim.scenario.dates import Midnight
 from workshop_sim.scenario.model import Scenario
 
-_MOMENTS = {  # by section, and whether each is the end of something
+_MOMENTS = {  # each section's time keys, and whether the time is an end
     "orders": {"arrival": False, "due": True},
     "events": {"at": False, "due": True},
     "downtime": {"at": False, "until": True},
@@ -48,7 +48,7 @@ def fixed(scenario: Scenario, as_dates: bool) -> Scenario:
 
 
 def with_dates(scenario: Scenario) -> Scenario:
-    """In place of the moments that are given in working time."""
+    """Turns moments that are given in working time into dates."""
     data, clock = scenario.as_data(), clock_of(scenario)
     plain = [e for e in _moments(data) if isinstance(e[0].get(e[1]), int | float)]
     for entry, key, is_end in plain:

@@ -27,7 +27,7 @@ class Changes(NamedTuple):
     operators: list[str]
     shifts: list[str]  # "NAME=14:00-22:00", or the hours alone for the whole shop
     due: dict[str, Any]
-    kinds: Mapping[str, str] = {}  # of the operators that are no pool: words for one more
+    kinds: Mapping[str, str] = {}  # by person or tool: the words after "one more"
 
     @property
     def alter_the_shop(self) -> bool:
@@ -65,7 +65,7 @@ class Changes(NamedTuple):
 
 
 def _add_machine(data: Data, scenario: Scenario, name: str) -> None:
-    """Like that machine, or the first of that work centre, but for its own stops and pins."""
+    """Copies the machine, or the work centre's first, without its listed stops and pins."""
     if name not in (known := [*scenario.work_centres, *scenario.machines]):
         raise InputError(f"machine: the shop has no {name}. {suggest(name, known)}")
     model = scenario.machines_in([name])[0]
@@ -94,7 +94,7 @@ def _add_machine(data: Data, scenario: Scenario, name: str) -> None:
 
 
 def _add_operator(data: Data, scenario: Scenario, name: str) -> None:
-    """One more in a pool or of a tool, or a person with the skills and shifts of this one."""
+    """Adds one to a pool or a tool's count, or copies a person's skills and shifts."""
     people = {each.id: each for each in scenario.people}
     if name in scenario.operators or name in scenario.tools:
         data["operators" if name in scenario.operators else "tools"][name] += 1
@@ -188,7 +188,7 @@ def _add_overtime(
 
 
 def _with_shift(calendar: Calendar, hours: str) -> tuple[str, ...]:
-    """Each with its weekday, so that none replaces another. Empty if it adds no working time."""
+    """The shifts plus `hours`, by weekday so that none replaces another. Empty if no gain."""
     try:
         extra = Calendar.model_validate({"shifts": [hours], "weekend": calendar.weekend})
     except ValidationError as error:
@@ -206,7 +206,7 @@ def _by_day(calendar: Calendar) -> Iterator[str]:
 
 
 def _minutes(calendar: Calendar) -> set[int]:
-    """Those of the week in which it works."""
+    """The minutes of the week in which the calendar works."""
     minute = timedelta(minutes=1)
     return {
         each % (7 * DAY // minute)

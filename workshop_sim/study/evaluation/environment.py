@@ -77,7 +77,7 @@ class ShopEnv(Env):
         seed = self._scenario.seed if seed is None and self._is_new else seed
         super().reset(seed=seed)
         with seldom_collected():
-            if seed is None:  # it will not come again, so it is not kept
+            if seed is None:  # a random seed will not recur, so the shop is not cached
                 shop = DrawnShop(self._scenario, int(self.np_random.integers(2**62)))
             else:
                 shop = KEPT.shop(self._scenario, seed)
@@ -115,7 +115,7 @@ class ShopEnv(Env):
 
     @property
     def order_names(self) -> list[str]:
-        """Of this episode, by the numbers in an observation."""
+        """This episode's orders, indexed by the numbers in an observation."""
         return [each.id for each in self._shop.instance.orders]
 
     def _advance(self, choice: int) -> Observation:

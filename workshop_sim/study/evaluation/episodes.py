@@ -23,7 +23,7 @@ class CompiledEpisode:
     def __init__(self, shop: DrawnShop) -> None:
         self._shop, self._dispatcher = shop, shop.dispatcher()
         self._cost, self._ends = _Cost(shop), shop.fixed.end.copy()
-        self._is_partial = bool(len(shop.instance.under_way))  # that work is not dispatched
+        self._is_partial = bool(len(shop.instance.under_way))  # work under way is not dispatched
 
     def step(self, choice: int, features: Floats, numbers: Ints) -> int:
         """As `Dispatcher.ask`, with the run's own numbers for the orders."""
@@ -79,7 +79,7 @@ class SimulatedEpisode:
 
 
 def _renumber(shop: DrawnShop, dispatcher: Dispatcher, orders: Ints) -> None:
-    """The dispatcher's problem holds only some of the run's orders."""
+    """Maps the dispatcher's order numbers, which cover only some orders, to the run's."""
     part = dispatcher.problem
     orders[:] = shop.instance.problem.order[part.operation[part.order.searchsorted(orders)]]
 

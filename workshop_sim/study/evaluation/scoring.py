@@ -118,7 +118,7 @@ def _scored(
 
 
 def _simulated(scenario: Scenario, runs: list[tuple[int, Policy]], jobs: int) -> list[Figures]:
-    """Here, until it is clear that the rest is worth starting workers for."""
+    """Runs in this process until the remaining runs are worth starting workers for."""
     found: list[Figures] = []
     began = time.perf_counter()
     for seed, policy in runs:
@@ -138,7 +138,7 @@ def _in_workers(scenario: Scenario, runs: list[tuple[int, Policy]], jobs: int) -
 
 
 def _in_a_worker(data: dict[str, Any], seed: int, policy: Policy) -> Figures:
-    with warnings.catch_warnings(action="ignore", category=ScenarioWarning):  # given before
+    with warnings.catch_warnings(action="ignore", category=ScenarioWarning):  # already warned
         return _figures(KEPT.shop(KEPT.scenario(data), seed), [policy], 1)[0]
 
 
@@ -157,7 +157,7 @@ def _figures(shop: DrawnShop, policies: list[Policy], threads: int | None = None
 
 
 def _table(names: list[str], seeds: list[int], rows: list[Figures]) -> pd.DataFrame:
-    """From one block for each type: the usual constructor would take a third of a small call."""
+    """Built from one block per dtype: the usual constructor takes a third of a small call."""
     labels = _labels(tuple(rows[0]))
     floats = sum(isinstance(each, float) for each in rows[0].values())  # the counts come last
     values, places = np.array([[*row.values()] for row in rows]).T, np.arange(len(labels))

@@ -48,7 +48,7 @@ class DrawnShop:
             self.is_one_pass = bool(len(self._rest))
 
     def dispatcher(self) -> Dispatcher:
-        """At the start of its one pass, and for one thread alone."""
+        """A dispatcher at the start of its pass, reused if one is spare. For one thread only."""
         with suppress(IndexError):
             (found := self._spare.pop()).restart()
             return found
@@ -59,7 +59,7 @@ class DrawnShop:
         return figures(record, self.counted, decided, breaches(record))
 
     def figures_after(self, dispatcher: Dispatcher) -> Figures:
-        """Of a pass that has ended. It takes the dispatcher back."""
+        """The figures of a finished pass. The dispatcher is kept for reuse."""
         record, whole = replace(self._blank, done=dispatcher.schedule()), self.instance.problem
         if self._rest is not whole:
             (done := self.fixed.copy()).write(self._rest.operation, record.done)
@@ -97,7 +97,7 @@ class DrawnShop:
 
 
 class _Kept:
-    """The least recently used go first."""
+    """A cache of scenarios and drawn shops. The least recently used shops go first."""
 
     def __init__(self) -> None:
         self._lock, self._operations = Lock(), 0

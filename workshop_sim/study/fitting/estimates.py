@@ -18,7 +18,7 @@ BURST_STARTS = (5, 0.2, 5), (30, 0.05, 20)
 
 class Estimate(NamedTuple):
     keys: dict[str, Any]  # of an `arrivals` entry, with its rate
-    parameters: int  # that were free, beside the rate
+    parameters: int  # the number of fitted parameters, besides the rate
 
 
 def rounded(value: float, digits: int = 3) -> float:
@@ -38,7 +38,7 @@ def _periodic(log: Log) -> Estimate:
 
 
 def _renewal(log: Log) -> Estimate:
-    """The likeliest gamma distribution. Of a gap near the resolution, only that is known."""
+    """The likeliest gamma distribution. Gaps near the resolution are treated as censored."""
     if log.is_coarse:
         gaps = np.diff(log.unrounded)
         return Estimate({"rate": log.rate, "cv": rounded(min(gaps.std() / gaps.mean(), 10))}, 1)

@@ -52,7 +52,7 @@ class Fit:
 
     @cached_property
     def ranking(self) -> pd.DataFrame:
-        """The best first. `behind` is its distance from that, and `chance` a p-value."""
+        """The patterns, best first. `behind` is the gap to the best score; `chance` a p-value."""
         least = self._fits[self.best].score
         rows = [
             (name, round(each.score - least, 1), round(each.chance, 3), each.chance >= RISK)
@@ -70,7 +70,7 @@ class Fit:
         return deepcopy(self._fits[pattern or self.best].entry)
 
     def text(self, pattern: str | None = None) -> str:
-        """That entry as YAML to paste, with the keys of the scenario that it counts on."""
+        """The `arrivals` entry as YAML to paste, with the scenario keys that it relies on."""
         entry, log = self.arrivals(pattern), self._log
         data: dict[str, Any] = {} if log.has_a_shop else {"time_unit": log.scenario.time_unit}
         if log.clock.start and entry["pattern"] == "profile" and not log.has_a_shop:

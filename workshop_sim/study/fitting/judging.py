@@ -20,11 +20,11 @@ from workshop_sim.scenario.arrival_model import Arrivals
 from workshop_sim.study.fitting.estimates import Estimate, rounded
 from workshop_sim.study.fitting.log import Log
 
-DRAWS, MOST_ARRIVALS = 200, 5000  # for each pattern; and the first of a log that are judged
+DRAWS, MOST_ARRIVALS = 200, 5000  # logs drawn for each pattern; arrivals judged in a log
 GAP_MARKS = np.array([0.01, 0.1, 0.3, 0.7, 1.3, 2.5, 5])  # in mean gaps
 WINDOWS, FEWEST_WINDOWS = (2.5, 8.5, 32.5), 8  # in mean gaps; and how many a log must hold
 HARMONICS = {"day": (1, 2), "week": (1, 2, 3)}
-ROUNDING = 0.5  # of a distance. Draws of an exact pattern are all alike, up to that
+ROUNDING = 0.5  # distances this close count as equal, as for draws of an exact pattern
 LEAST_SPREAD = 0.003  # of a statistic, so that an exact pattern has a finite likelihood
 
 
@@ -42,7 +42,7 @@ def judged(log: Log, pattern: str, estimate: Estimate) -> Judged:
     rows = np.array([measure(first.times), *map(measure, drawn_like(first, keys, DRAWS))])
     least = max(LEAST_SPREAD, 0.5 / len(first.times))
     distance, size = _distances(rows[:1], rows[1:], least)
-    # A pattern's further numbers can bend no more statistics than there are.
+    # The penalty counts no more parameters than there are statistics to fit.
     penalty = min(estimate.parameters, rows.shape[1]) * np.log(len(first.times))
     # For the chance, the log is one of the draws, as it would be if the pattern were true.
     among, _ = _distances(rows, rows, least)
@@ -59,7 +59,7 @@ def drawn_like(log: Log, entry: dict[str, Any], count: int) -> Iterator[Floats]:
 
 
 def _distances(rows: Floats, usual: Floats, least: float) -> tuple[Floats, float]:
-    """Mahalanobis's, squared; and the logarithm of the size of what is usual."""
+    """Squared Mahalanobis distances from `usual`, and the log determinant of its covariance."""
     spread, off = np.cov(usual.T) + least**2 * np.eye(usual.shape[1]), rows - usual.mean(axis=0)
     return (off * np.linalg.solve(spread, off.T).T).sum(axis=1), np.linalg.slogdet(spread)[1]
 
@@ -72,7 +72,7 @@ def dispersion(times: Floats, window: float) -> float:
 
 
 def whole_steps(log: Log, length: float) -> float:
-    """A window that holds no whole number of the log's steps would scatter the counts."""
+    """Rounds to a multiple of the log's resolution: other windows would scatter the counts."""
     return max(round(length / log.resolution), 1) * log.resolution
 
 
@@ -84,7 +84,7 @@ def _shaping(log: Log, arrivals: Arrivals) -> Callable[[Floats], Floats]:
 
 
 def _level(log: Log, shaped: Callable[[Floats], Floats]) -> float:
-    """A log that ends in the middle of a week has more than its share of the busy days, or less."""
+    """Corrects the rate for a log that ends mid-period, with too many or too few busy days."""
     even = np.linspace(0, 3 * log.span, 30_001)
     return log.span / float(np.interp(log.span, shaped(even), even))
 

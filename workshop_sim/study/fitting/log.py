@@ -29,10 +29,10 @@ _ANY_SHOP = {"products": {"any": {"operations": [{"id": "any", "machines": {"any
 @dataclass(frozen=True, eq=False)
 class Log:
     name: str
-    scenario: Scenario  # that gives it a unit and a calendar
+    scenario: Scenario  # gives the log its unit and calendar
     clock: Clock
     times: Floats  # ascending, in working time
-    resolution: float  # to which they are rounded
+    resolution: float  # the step to which the times are rounded
     has_a_shop: bool  # whose scenario gives the unit, the start and the hours
 
     @property

@@ -37,16 +37,16 @@ from workshop_sim.study.settings import thread_count
 from workshop_sim.study.starting import searches
 from workshop_sim.study.sweeps.grid import own_window
 
-EFFORT = 0.02  # of the scenario's: dozens of runs must fit in the time of one
+EFFORT = 0.02  # a share of the scenario's effort: dozens of runs must fit in the time of one
 BEYOND = 1.25  # orders keep coming for this multiple of the time to the due date
 FITTING_SECONDS = 3e-5  # for each open operation, the least search that fits new orders in
-OPERATIONS_PER_GATHERED = 60  # for so many in the shop, one more further order shares an answer
+OPERATIONS_PER_GATHERED = 60  # per this many in the shop, further orders come in batches one larger
 NO_FURTHER_ORDERS = replace(TUNED, delay_price=0, discount=0, blur=0, completion_price=0.01)
 
 # Work is counted in simulated operations.
 SETUP_WORK = 0.25  # of a run, for each of its operations
-SEARCH_WORK, RULE_WORK = 60, 10  # of an answer to an event
-DOUBLING_SIZE = 120  # open operations, each so many of which add that work again
+SEARCH_WORK, RULE_WORK = 60, 10  # of one replanning
+DOUBLING_SIZE = 120  # each time this many operations are open, a replanning costs as much again
 
 
 class Futures:
@@ -85,8 +85,8 @@ class Futures:
     def start_from(self, places: Mapping[Names, Place], is_followed: bool) -> None:
         """Every run begins with this plan, and knows its orders.
 
-        is_followed: by the shop, so that delays count from this very plan. Otherwise the runs
-        without the order search on from it too, or that search's gain would pass for the order's.
+        is_followed: the shop follows this plan, so delays count from it. Otherwise runs without
+        the order also search on from it, or the search's gain would be credited to the order.
         """
         self._start, self._is_followed = places, is_followed
         self._named |= {order for order, _ in places}
@@ -96,7 +96,7 @@ class Futures:
         return [each for each in self._shop.orders if to_units(clock.ticks(each.arrival)) <= time]
 
     def scenario(self, seed: int, due: float, with_order: bool = True) -> Scenario:
-        """It leaves out the orders that come too late to matter."""
+        """One future's scenario, without the orders that come too late to matter."""
         shop, until = self._scenario, self.arrival + BEYOND * max(due - self.arrival, 0)
         holds_material = shop.has_material  # then each listed order keeps what it has been given
         kept = self._named | {each.id for each in self.listed_by(inf if holds_material else until)}
@@ -129,7 +129,7 @@ class Futures:
         return _fates(instance, shop)
 
     def rounded(self, time: float) -> float:
-        """Up to what is shown of it, and back to the last moment at which the order can end."""
+        """Rounds up to the precision shown, then back to the last time the order can end."""
         ticks, unit = to_ticks(max(time, self.arrival)), self._shop.time_unit
         grain = to_ticks(1 if time >= 10_000 else 0.01 if time >= 0.1 else 1e-5)
         if self.words.clock.start:
@@ -194,7 +194,7 @@ def _with_order(shop: Scenario, order: dict[str, Any]) -> Scenario:
     entry |= {key: value for key, value in order.items() if value is not None}
     start = TimeWords.of(shop).clock.start
     data |= {"orders": [*data.get("orders", []), entry], "start": start}
-    # The shop's own doubts have been told, and material is given out again below.
+    # The shop's warnings were given on loading, and `realise` allocates the material again.
     with warnings.catch_warnings(action="ignore", category=ScenarioWarning):
         scenario = validated(data, locate=lambda _: "")
     scenario._quoted = name

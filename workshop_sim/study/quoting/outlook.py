@@ -21,7 +21,7 @@ DECIMALS = 6
 class Outlook:
     """Poisson arrivals, each a copy of a listed order with the same time to its due date."""
 
-    models: list[tuple[ListedOrder, float | None]]  # with that time
+    models: list[tuple[ListedOrder, float | None]]  # each order, and its time until due
     rate: float
     since: float
     assumption: str
@@ -56,9 +56,9 @@ class Outlook:
         return cls(models, rate, since, assumption)
 
     def orders(self, seed: int, until: float, prefix: str, together: int = 1) -> list[ListedOrder]:
-        """A later `until` only adds to them.
+        """Further orders up to `until`. A later `until` only appends to the list.
 
-        together: so many in a row come at once, when the middle one of them would.
+        together: how many consecutive orders arrive at once, at the middle one's time.
         """
         if not self.rate:
             return []
@@ -72,7 +72,7 @@ class Outlook:
             found += (each.model_copy(update={"arrival": arrival}) for each in orders)
 
     def _drawn(self, seed: int, prefix: str) -> Iterator[tuple[float, ListedOrder]]:
-        """Without end, each with its arrival."""
+        """An endless stream of arrival times and orders."""
         rng, arrival = stream(seed, "further orders"), self.since
         for index in count(1):
             arrival = round(arrival + rng.exponential(1 / self.rate), DECIMALS)

@@ -1,14 +1,13 @@
 """Finds the date that holds with a given confidence once it is the order's due date.
 
-A due date sets the order's priority, so the completion depends on the date that is promised. A run
-that misses its date by a day needs more than a day, if the order also slips with each day that it
-is given. So the first few futures climb: each date is the latest completion under the date before.
-That never passes the first date that they all keep, and it measures the slip. Each further run is
-given the best date so far, and tells which date it would have needed. The promise is a quantile of
-those.
+A due date sets the order's priority, so a later date may delay its completion: the slip. A future
+is one random outcome of the shop. On the first few futures the date climbs: each date is the latest
+completion under the date before. This never passes the first date that they all keep, and it
+measures the slip. Each further run is given the best date so far, and tells which date it would
+have needed. The promise is a quantile of those dates.
 
-In a busy spell an order can miss every date by a little, until the spell is over. So a future that
-missed its date is run again before it counts in favour of a later one.
+In a busy spell an order can miss every date by a little. So a future in which the order is late
+is run again with a later due date, before that date is trusted.
 """
 
 from collections.abc import Callable
@@ -17,12 +16,12 @@ from typing import NamedTuple
 import numpy as np
 
 BATCH = 4  # runs at one date
-STEPS, SURE_STEPS = 3, 40  # the most that they climb; the latter while the futures all agree
+STEPS, SURE_STEPS = 3, 40  # the most steps of the climb; SURE_STEPS while the futures agree
 MOST_SLIP = 0.75  # of the completion, for each unit that the due date moves
-STRETCH = 1.5  # of its lead time, the least that a future needs once it has missed two dates
-RERUN_SHARE = 0.5  # of the runs, the most that are run again
-# A date is given up beyond so many rushed lead times, if it holds in less than this share of the
-# runs that it should.
+STRETCH = 1.5  # after two missed dates, a future needs at least this multiple of the lead time
+RERUN_SHARE = 0.5  # the largest share of the runs that are repeated
+# Pairs of (multiple, share). The search gives up once the lead time exceeds that multiple of the
+# rushed lead time, and the date holds less often than that share of the confidence.
 HOPELESS = (4, 0.5), (16, 1)
 HOPELESS_RUNS = 3 * BATCH  # the latest runs, which are judged
 
@@ -49,8 +48,8 @@ class Search:
         self._completion, self._rounded, self._confidence = completion, rounded, confidence
         self._arrival = arrival
         rushed = [completion(future, earliest) for future in range(BATCH)]
-        self.trials: list[Trial] = []  # the first of each future
-        self._again: list[tuple[int, Trial]] = []  # with the future's number
+        self.trials: list[Trial] = []  # each future's first run
+        self._again: list[tuple[int, Trial]] = []  # reruns, each with its future's number
         ends, self._rushed_lead = rushed, rounded(max(rushed)) - arrival
         for _ in range(STEPS):
             due = rounded(max(ends)) if min(ends) < max(ends) else self._climbed(0, ends[0])
@@ -66,9 +65,9 @@ class Search:
     def settle(
         self, runs: int, last: int, is_enough: Callable[[], bool] = lambda: False
     ) -> float | None:
-        """The date to promise after this many trials, if any holds. The last share one date.
+        """The date to promise after `runs` trials, or None. The `last` trials share one date.
 
-        is_enough: whether to go on to the last ones sooner.
+        is_enough: whether to skip ahead to those last trials.
         """
         while (left := runs - last - len(self.trials)) > 0:
             if self._is_hopeless or is_enough():
@@ -82,9 +81,9 @@ class Search:
         return None if self._is_hopeless else self._checked_date(RERUN_SHARE * len(self.trials))
 
     def _climbed(self, future: int, end: float) -> float:
-        """The first date from this completion on that the future keeps, or the last one tried.
+        """Moves the due date to the completion until the future keeps it, or steps run out.
 
-        It stops where the next future ends at another time, since chance then has a say.
+        Stops early if the next future ends at another time, since the outcome is then random.
         """
         for _ in range(SURE_STEPS):
             end = self._completion(future, due := self._rounded(end))
@@ -93,13 +92,13 @@ class Search:
         return due
 
     def _try_out(self, due: float, runs: int) -> list[float]:
-        """On futures that no trial has met."""
+        """Tries the due date on futures that no trial has used."""
         ends = [self._completion(len(self.trials) + each, due) for each in range(runs)]
         self.trials += [Trial(due, end) for end in ends]
         return ends
 
     def _checked_date(self, most_reruns: float) -> float:
-        """Runs a future again if it missed its date, but is expected to keep this one."""
+        """The best date, after rerunning the late futures that are only predicted to keep it."""
         while len(self._again) < most_reruns:
             due, needed = self._date, self._needed
             latest = dict(enumerate(self.trials)) | dict(self._again)

@@ -30,13 +30,13 @@ from workshop_sim.study.settings import require_count, with_settings
 from workshop_sim.study.starting import searches, todays_plan
 from workshop_sim.study.sweeps import pairs
 
-WORK = 12_000  # that the runs of a quote may take, in simulated operations
-OVERRUN = 2  # times that work, after which a quote whose runs have grown longer makes do with fewer
+WORK = 12_000  # the budget for a quote's runs, in simulated operations
+OVERRUN = 2  # a multiple of WORK, past which a quote makes do with fewer runs
 FEWEST_RUNS, MOST_RUNS = 12, 200  # unless the user gives a number
-START_EFFORT = 0.15  # of the scenario's, for the plan that all runs start from
+START_EFFORT = 0.15  # a share of the scenario's effort, for the plan that all runs start from
 START_SIZE = 2000  # operations, up to which that plan takes in orders that are listed for later
 PAIRED_SHARE = 0.3  # of the runs, which are repeated without the order
-MOST_PARTS = 6  # that are named, the last to come first
+MOST_PARTS = 6  # parts named in the answer, the latest to arrive first
 AT_A_COST = (
     "That makes others late, so a later plan may let this order slip instead. To guard its date, "
     "enter it with a higher weight."
@@ -101,12 +101,12 @@ def quote(
         start = Previous(todays_plan(quick, previous, policy), shop)
         futures.start_from(start.places, is_followed=previous is not None)
     with warnings.catch_warnings(), progress_bar("runs", progress) as advance:
-        warnings.simplefilter("ignore", ScenarioWarning)  # each has been given by now
+        warnings.simplefilter("ignore", ScenarioWarning)  # all were given above
         return _Quoting(futures, runs, fewest, advance).quote(confidence)
 
 
 def _soonest(shop: Scenario) -> Scenario:
-    """Without the orders that are listed for so much later that they would only slow it down."""
+    """Leaves out orders that arrive so late that they would only slow the starting plan."""
     clock, size, kept = clock_of(shop), 0, set()
     named = shop.fixed_orders
     for order in sorted(shop.orders, key=lambda each: clock.ticks(each.arrival)):

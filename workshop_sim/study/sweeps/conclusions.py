@@ -18,7 +18,7 @@ ONE_SHOP = (
 
 
 def names_of(rows: pd.DataFrame, varied: list[str]) -> dict[int, str]:
-    """Of the varied keys, only those that tell these settings apart."""
+    """A name for each setting, with only the varied keys that tell these settings apart."""
     keys = [key for key in varied if rows[key].nunique() > 1]
     has_window = rows.groupby("policy")["window"].any()  # a rule has none
     return {

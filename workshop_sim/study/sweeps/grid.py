@@ -29,7 +29,7 @@ from workshop_sim.study.simulating import simulate
 
 Outcome = dict[str, Any]  # what is stored of one run
 INDEPENDENT, CONSECUTIVE = "independent", "consecutive"  # seeds; the latter in older stores only
-SCENARIO = "scenario"  # as a varied key: which of several it is
+SCENARIO = "scenario"  # the varied key that chooses among several scenarios
 _OWN_OPTIONS = {
     "controller.window": "window",
     "controller.policy": "policy",
@@ -205,7 +205,7 @@ def _scenario(text: str, changes: str) -> Scenario:
 
 
 def perform(run: Run, threads: int) -> Outcome:
-    """In a worker. A failure is an outcome too."""
+    """Does one run, in a worker. An error is returned as the outcome, not raised."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter(

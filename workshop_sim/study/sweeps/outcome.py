@@ -116,7 +116,7 @@ class Sweep(StoredRuns):
 
     @cached_property
     def overall(self) -> pd.DataFrame:
-        """Of several scenarios: the comparison over all, in which each one's mean is one sample."""
+        """The comparison over several scenarios, in which each scenario's mean is one sample."""
         groups = self._alike_but_for(SCENARIO) if SCENARIO in self._varied else []
         means = self._compared_values(self._figure).mean().to_numpy()
         values = pd.DataFrame({each[0]: means[each] for each in groups})
@@ -213,7 +213,7 @@ class Sweep(StoredRuns):
         return self._page("sweep_body.html", self._charts())
 
     def _charts(self) -> dict[str, "Figure"]:
-        """Those that have something to show."""
+        """The charts that have something to show."""
         has_rivals = self.summary["difference_low"].count() > len(self._rivals)
         shown = zip(_CHARTS, (True, has_rivals, self._ladders), strict=True)
         return {name: self.plot(chart=name) for name, is_shown in shown if is_shown}

@@ -1,6 +1,6 @@
 """Goes on with a sweep until the best setting is known to a given precision.
 
-The settings are compared at fixed looks, and those that are beaten run no further. The risk is
+Settings are compared at looks (set numbers of replications), and beaten ones stop. The risk is
 shared out among the looks, so all intervals of all looks hold together. While they hold, the truly
 best setting is never dropped, and the leader at the end is within the precision of it.
 """
@@ -41,7 +41,7 @@ class Precision(NamedTuple):
 
 
 class Standing(NamedTuple):
-    """Of the settings that compete with each other."""
+    """The state of the comparison among settings that compete."""
 
     compared: dict[int, Comparison]
     replications: dict[int, int]  # that each setting is to have, as far as is known yet
@@ -50,7 +50,7 @@ class Standing(NamedTuple):
 
 
 def looks(most: int) -> Iterator[tuple[int, float]]:
-    """Replications, and the share of the risk. However many looks there are, that is under 1."""
+    """Each look's replications and share of the risk. The shares always add up to under 1."""
     replications = FIRST_LOOK
     for look in count(1):
         yield min(replications, most), 4 / ((look + 3) * (look + 4))

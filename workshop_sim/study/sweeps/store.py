@@ -83,7 +83,7 @@ def claimed(folder: Path, design: dict[str, Any]) -> Iterator[dict[str, Any]]:
         except Timeout:
             raise InputError(f"{folder}: another sweep is running there.") from None
     try:
-        _require_same(folder, design)  # one may have come and gone before the lock
+        _require_same(folder, design)  # another sweep may have run before we took the lock
         if (folder / "sweep.json").exists():
             design = design | {"seeding": read_design(folder)["seeding"]}
         saving.recover(folder / "runs", "*-*.json")
@@ -106,7 +106,7 @@ def _require_same(folder: Path, design: dict[str, Any]) -> None:
         if differs and (key != "planner_files" or _holds_runs_of_a_file(folder, stored)):
             raise InputError(f"{folder}: holds a sweep with {difference}. {cure}")
     held = stored["replications"]
-    if stored["precision"]:  # then that was only a limit
+    if stored["precision"]:  # then `replications` was only an upper limit
         numbers = (key.rpartition("-")[2] for key in read_outcomes(folder))
         held = max((int(each) + 1 for each in numbers if each.isdecimal()), default=0)
     if held > design["replications"]:
@@ -120,7 +120,7 @@ def _require_same(folder: Path, design: dict[str, Any]) -> None:
 
 
 def _holds_runs_of_a_file(folder: Path, design: dict[str, Any]) -> bool:
-    """If all its runs failed, a mended file mixes with nothing."""
+    """Whether any run of a policy from a user's file succeeded. If not, the file may change."""
     controls = controls_of(design["policies"], design["windows"], design["own_windows"])
     done = (key for key, each in read_outcomes(folder).items() if "error" not in each)
     settings = (int(number) for key in done if (number := key.partition("-")[0]).isdecimal())
@@ -128,14 +128,14 @@ def _holds_runs_of_a_file(folder: Path, design: dict[str, Any]) -> bool:
 
 
 def _comparable(key: str, design: dict[str, Any]) -> str:
-    """As text, since the order of keys numbers the machines and the settings. 2 is 2.0."""
+    """A design's entry as text, since key order numbers the machines and settings. 2 equals 2.0."""
     value = _meaning(design[key]) if key == "scenario" else design[key]
     value = [*map(_meaning, design[key])] if key == "scenarios" else value
     return json.dumps(json.loads(json.dumps(value), parse_float=_whole_if_it_is))
 
 
 def _meaning(data: dict[str, Any]) -> object:
-    """With every default filled in, and without what only labels things."""
+    """The scenario with every default filled in, and without what only labels things."""
     labels: Any = {
         **dict.fromkeys(("name", "reading"), True),
         "products": {"__all__": {"operations": {"__all__": {"description", "step"}}}},

@@ -40,7 +40,7 @@ class StoredRuns:
 
     @cached_property
     def _figure(self) -> str:
-        """Unless one was asked for, what the policies minimise."""
+        """The figure to compare: the one asked for, or else what the policies minimise."""
         if self._design["figure"]:
             return str(self._design["figure"])
         objective = self._design["scenario"]["controller"].get("objective", "tardiness")
@@ -57,7 +57,7 @@ class StoredRuns:
 
     @cached_property
     def _rivals(self) -> dict[str, list[int]]:
-        """Ways to control one shop compete. Different shops do so only if nothing else varies."""
+        """Settings on the same shop compete. Different shops do so only if nothing else varies."""
         rivals = defaultdict(list)
         for setting, keys in enumerate(self._settings):
             rivals[", ".join(f"{key} = {keys[key]}" for key in self._apart)].append(setting)
@@ -90,7 +90,7 @@ class StoredRuns:
         return dict(ChainMap(*(each.replications for each in self._standings.values())))
 
     def _compared_values(self, figure: str) -> pd.DataFrame:
-        """Without any runs that a setting has from beyond the look that dropped it."""
+        """The figure's values, without a setting's runs from after the race dropped it."""
         values = self._values(figure)
         wanted = [self._replications[setting] for setting in values]
         return values.where(np.less.outer(values.index.to_numpy(), wanted))

@@ -53,7 +53,7 @@ def trade_off(
 
 
 def widest(rows: pd.DataFrame, share: float) -> pd.Series:
-    """Of one ladder's rows, with their windows."""
+    """The row with the widest window that costs at most `share`."""
     return rows.loc[rows.loc[rows["cost"] <= share, "window"].idxmax()]
 
 

@@ -20,7 +20,7 @@ from workshop_sim.study.settings import usable_cores
 from workshop_sim.study.sweeps.grid import Outcome, Run, perform
 
 Keep = Callable[[Run, Outcome], None]
-Perform = Callable[[Run, int], Outcome]  # with so many threads
+Perform = Callable[[Run, int], Outcome]  # takes a run and a number of threads
 CONNECT_SECONDS, WORKER_WAIT_SECONDS = 10, 60
 POLL_SECONDS, IDLE_SECONDS = 0.05, 120
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -74,13 +74,13 @@ def shared_pool(jobs: int) -> Iterator[Callable[..., Future[Any]]]:
 
 
 def _submit(pool: loky.ProcessPoolExecutor, work: Callable[..., Any], *given: Any) -> Future[Any]:
-    """A worker starts here, deaf to Ctrl-C, so that it prints no traceback of its own."""
+    """Blocks Ctrl-C while submit may start a worker, so that the worker prints no traceback."""
     mask: Any = getattr(signal, "pthread_sigmask", lambda *_: set())
     before = mask(getattr(signal, "SIG_BLOCK", 0), {signal.SIGINT})
     future: Future[Outcome] = Future()
     try:
         future = pool.submit(work, *given)
-    except loky.BrokenProcessPool as error:  # it died while idle
+    except loky.BrokenProcessPool as error:  # the worker died while idle
         future.set_exception(error)
     finally:
         mask(getattr(signal, "SIG_SETMASK", 0), before)
@@ -128,7 +128,7 @@ def run_on_cluster(runs: list[Run], address: str, keep: Keep) -> None:
 
 
 def _threads(client: Any, address: str) -> int:
-    """Those of all workers. With none, Dask itself would wait for ever."""
+    """The total threads of all workers. With no worker, Dask itself would wait for ever."""
     try:
         if not client.nthreads():
             message = f"{address}: no worker is alive. Waiting {WORKER_WAIT_SECONDS} s for one."

@@ -45,7 +45,7 @@ _NO_CHANGE = Changes([], [], [], {})
 class WhatIf:
     """Times are working time as the shop has it today. A difference is after less before."""
 
-    summary: pd.DataFrame  # a row a figure
+    summary: pd.DataFrame  # a row for each figure
     orders: pd.DataFrame  # a row for each listed order
     conclusions: list[str]
 
@@ -140,7 +140,7 @@ def _replanned(
     shop: Scenario, before: Result, policy: PolicyChoice, price: float | None = None
 ) -> Result:
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ScenarioWarning)  # given for the plan before
+        warnings.simplefilter("ignore", ScenarioWarning)  # already given for `before`
         return todays_plan(shop, before, policy, price)
 
 
@@ -163,7 +163,7 @@ def _planned(
 
 
 def _with_idle_machine(shop: Scenario) -> Scenario:
-    """A change that no order meets. With no change at all, `plan` would not search again."""
+    """Adds an unused machine. With no change at all, `plan` would not search again."""
     idle = "idle"
     while idle in {*shop.machines, *shop.work_centres, *shop.operators}:
         idle += "'"
@@ -177,7 +177,7 @@ def _runs(
     policy: PolicyChoice,
     replications: int,
 ) -> list[Run]:
-    """In pairs. Each has its changes, and the plan that it starts from."""
+    """Pairs of runs, without and with the changes. Each run carries its starting plan."""
     starts: list[list[Any]] = [[], []]
     if previous is not None:
         before = todays_plan(shop, previous, policy)
@@ -281,7 +281,7 @@ def _figure_lines(summary: pd.DataFrame, words: TimeWords) -> list[str]:
 
 
 def _search_lines(control: pd.DataFrame, words: TimeWords) -> list[str]:
-    """control: the summary of replanning alone. Its gain must not pass for that of the change."""
+    """control: the summary of replanning alone, whose gain must not be credited to the change."""
     figures = control.set_index("figure")
     name = "weighted_tardiness" if "weighted_tardiness" in figures.index else "total_tardiness"
     if figures.at[name, "difference"] >= 0:

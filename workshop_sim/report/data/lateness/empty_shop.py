@@ -11,7 +11,7 @@ from workshop_sim.instance.instance import Instance
 
 
 def earliest_completions(instance: Instance) -> Ints:
-    """By order. Each operation takes its true time."""
+    """Each order's earliest completion in an empty shop, with the true durations."""
     problem, pinned = _with_true_durations(instance), instance.pinned
     ready, found = problem.earliest.copy(), problem.arrival.copy()
     ready[pinned] = np.maximum(problem.arrival[problem.order[pinned]], problem.now)  # pins can move

@@ -54,7 +54,7 @@ def explain(record: Record, orders: pd.DataFrame) -> Explanation:
 
 
 def unexplained(orders: pd.DataFrame) -> Explanation:
-    """Of a result that was stored without one."""
+    """An empty explanation, for a result that was stored without one."""
     return Explanation(
         orders.assign(unavoidable_tardiness=np.nan, why_late="")[REASONS],
         parts := pd.DataFrame(columns=["order", "part", "machine", "pool", "time"]),

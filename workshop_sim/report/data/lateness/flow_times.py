@@ -2,7 +2,7 @@
 
 The chain runs back from the order's last operation, always to the predecessor that was ready last.
 Each of its operations has a required wait, then a wait for something in its way, then its run.
-One that sends pieces ahead is on the chain only until the next can start on them.
+An operation that sends pieces ahead is on the chain only until its successor can start on them.
 The chain begins at an operation that was ready before its material or a child order was, or
 whose material came so late that the plan had no reason to hurry the steps before it.
 """
@@ -40,7 +40,7 @@ _OF_POOLS = (Obstacle.POOL_CLOSED, Obstacle.POOL_BUSY)
 
 
 class _Pieces(NamedTuple):
-    """Times that belong to one part. A single number stands for all of them."""
+    """Times that belong to one of the PARTS. A scalar field applies to every row."""
 
     order: Ints
     part: int
@@ -52,7 +52,8 @@ class _Pieces(NamedTuple):
 def flow_times(record: Record) -> tuple[pd.DataFrame, Ints]:
     """Rows of order, part, machine, pool and ticks, all as numbers, for the completed orders.
 
-    Also rows of an operation that begins a chain by waiting, and the child's last one or NONE.
+    Also rows of a chain's first operation, if it waited for a supply, and the last operation
+    of the child order that it waited for, or NONE for material.
     """
     chains = _Chains(record)
     pieces = [*chains.beginnings(), *chains.waits(), *chains.runs()]
@@ -77,7 +78,8 @@ class _Chains:
         self._pooled = outcomes_of(record).pool_time[problem.order]
         came = np.maximum(record.instance.arrivals, problem.now)[problem.order] + self._pooled
         joins, target = problem.joins, problem.link_target
-        self._there, self._supplied = came.copy(), record.instance.supplied.copy()  # its parts are
+        # By operation: when its predecessors are ready, and when its material and child orders are.
+        self._there, self._supplied = came.copy(), record.instance.supplied.copy()
         np.maximum.at(self._there, target[~joins], self._passed_on[~joins])
         np.maximum.at(self._supplied, target[joins], self._passed_on[joins])
         self._is_starved = self._supplied > came
@@ -97,7 +99,7 @@ class _Chains:
         self._until[source[is_on_chain]] = (self._passed_on - problem.min_wait[source])[is_on_chain]
 
     def beginnings(self) -> Iterator[_Pieces]:
-        """Up to the time at which each operation is ready."""
+        """The parts of the flow time before each operation is ready."""
         problem, chain, before = self._problem, self._chain, self._before[self._chain]
         arrival, pooled = self._record.instance.arrivals[problem.order], self._pooled
         first, later = chain[before == NONE], chain[before != NONE]
@@ -111,7 +113,7 @@ class _Chains:
         yield self._plain("child_order", starved, (supplied - there)[starved] * (child != NONE))
         others = np.minimum(self._after_supply, self._ready - supplied)
         yield self._plain("parts", starved, others[starved])
-        # Only a pin, a hold, or a required wait after finished work, holds it back any longer.
+        # Any remaining wait is due to a pin, a hold, or a min_wait after finished work.
         rest, is_pinned = (
             (self._ready - supplied - others)[chain],
             np.isin(chain, self._record.instance.pinned),
@@ -146,7 +148,7 @@ class _Chains:
         chain = self._chain
         start, until = self._done.start[chain], self._until[chain]
         split, short = self._obstacles.split(chain, start, until, is_running=True)
-        work = split[:, Obstacle.CHANGEOVER :].sum(axis=1)  # here the machine is busy with it
+        work = split[:, Obstacle.CHANGEOVER :].sum(axis=1)  # the operation itself is what is busy
         unmanned = np.minimum(self._unmanned(chain, split), work)
         work -= unmanned
         restarting = [any(each.restart for each in listed) for listed in self._record.outages]
@@ -171,7 +173,7 @@ class _Chains:
         return problem.load_lengths(self._done, found)
 
     def _unmanned(self, chain: Ints, split: Ints) -> Ints:
-        """The pauses of each in which people were there, but none of its own crew."""
+        """How long each operation paused while people were there, but none of its own crew."""
         resources, stints = self._problem.resources, stints_of(self._record)
         operation, need = stints[:, 0], self._problem.need[chain]
         lengths = (np.minimum(stints[:, 4], self._until[operation]) - stints[:, 3]).clip(0)
@@ -182,7 +184,7 @@ class _Chains:
         return ints((is_open - manned[chain] // np.maximum(roles, 1)).clip(0) * (roles > 0))
 
     def _critical_predecessors(self) -> Ints:
-        """Of two that tie, take one that no longest wait held back, then one that waited less."""
+        """The predecessor ready last. Ties prefer one with no max_wait, then the shorter wait."""
         problem, source, target = (
             self._problem,
             self._problem.link_source,
@@ -210,10 +212,10 @@ class _Chains:
         return ints(found)
 
     def _group_obstacles(self) -> Ints:
-        """By group: what kept a member from starting sooner, or NONE; which; and what it lacked.
+        """By group: the obstacle (or NONE), the member it delayed, and the pool or skill lacked.
 
         Tied operations start together, so one waits at a free machine for another one's obstacle.
-        NOTHING stands for a part from outside the group.
+        NOTHING means that the group waited for a predecessor outside it.
         """
         problem, done, group = self._problem, self._done, self._problem.group
         source, target = problem.link_source, problem.link_target
@@ -237,7 +239,7 @@ class _Chains:
         return found
 
     def _idle_waits(self, operations: Ints, idle: Ints) -> Iterator[_Pieces]:
-        """A machine that stands free for other work to come first is still a queue."""
+        """Idle time counts as queueing if other work ran first, or else as held or filling."""
         operations, idle = operations[idle > 0], idle[idle > 0]
         since = np.maximum(self._machine_free_since()[operations], self._ready[operations])
         split, short = self._obstacles.split(operations, since, self._done.start[operations])

@@ -52,7 +52,7 @@ class Obstacles:
             self._nights = _where(every, lambda on: np.asarray(on.all(axis=0)))
 
     def split(self, operations: Ints, since: Ints, until: Ints, is_running: bool = False) -> Split:
-        """For each operation its stretch of time. Once it runs, unattended work knows no hours."""
+        """Splits each operation's span by obstacle. Running unattended work ignores hours."""
         found = np.zeros((len(operations), len(Obstacle)), np.int64)
         short = np.full(len(operations), NONE)
         machines, needs = self._record.done.machine[operations], self._problem.need[operations]
@@ -73,7 +73,7 @@ class Obstacles:
     def _alike(
         self, operations: Ints, rows: Ints, full: Ints, blocks: list[Ints]
     ) -> Iterator[tuple[Ints, list[Ints]]]:
-        """Rows with one choice of machines, and the blocks less the times of a short pool."""
+        """Groups rows by their choice of machines. Busy blocks omit times blamed on the pool."""
         if not len(full):
             yield rows, blocks
             return
@@ -92,11 +92,11 @@ class Obstacles:
         return self._shortages.closed(self._problem.resources.hours(machine))
 
     def _times_taken(self, machine: int) -> Ints:
-        """When it is closed, down or busy."""
+        """When the machine is closed, down or busy."""
         return merged([self._closed(machine), *self._blocks(machine)])
 
     def _blocks(self, machine: int) -> list[Ints]:
-        """Rows of start and end: of its breakdowns, planned downtime, changeovers and work."""
+        """Spans of the machine's breakdowns, planned downtime, changeovers and work."""
         outages = self._record.outages[machine]
         stops = [
             ints([(each.start, each.end) for each in outages if each.kind == kind])
@@ -125,7 +125,7 @@ def _worst(shortages: list[Shortage], closed: Ints, since: Ints, until: Ints) ->
 
 
 def _where(sets: list[Ints], holds: Callable[[Flags], Flags]) -> Ints:
-    """The spans in which a condition holds, which gets a row of flags for each set of spans."""
+    """The spans in which `holds` is true. `holds` gets a row of flags for each set of spans."""
     edges = np.unique(np.concatenate([each.ravel() for each in sets]))
     inside = np.array(
         [np.searchsorted(each.ravel(), edges[:-1], "right") % 2 == 1 for each in sets]

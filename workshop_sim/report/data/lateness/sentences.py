@@ -37,9 +37,9 @@ _PHRASES = {
 def why_late(
     order: Any, parts: Iterable[tuple[str, str, float]], wait: str, words: TimeWords
 ) -> str:
-    """order: a row of the late orders. parts: of its flow time, with the machine or the pool.
+    """order: a row of the late orders. parts: its flow time as (part, machine or pool, time).
 
-    wait: a sentence on its material, if that holds it up.
+    wait: a sentence on the material or child order that it waits for, or "".
     """
     parts = sorted(parts, key=lambda each: -each[2])
     sentences = [f"Late by {words.lateness(order.due, order.completion)}.", *[wait] * bool(wait)]
@@ -53,7 +53,7 @@ def why_late(
 
 
 def waits_for(record: Record, operation: int, child: int, words: TimeWords) -> str:
-    """child: the last operation of the order that it waits for, or NONE for material."""
+    """child: the last operation of the awaited child order, or NONE for material."""
     if child != NONE:
         ends = words.moment(to_units(record.done.end[child]), ending=True)
         return f"It waits for order {record.instance.names[child][0]}, which ends {ends}."
@@ -66,7 +66,7 @@ def waits_for(record: Record, operation: int, child: int, words: TimeWords) -> s
 
 
 def why_stopped(material: Material) -> dict[str, str]:
-    """By order."""
+    """A sentence for each order that cannot be completed."""
     causes = defaultdict[str, dict[str, None]](dict)
     for order, _, part, portion in material.supplies:
         if portion.source == "nothing":
@@ -79,7 +79,7 @@ def why_stopped(material: Material) -> dict[str, str]:
 
 
 def _even_alone(order: Any, came_before: bool, words: TimeWords) -> str:
-    """Of an order that came before now, we do not know what might have been."""
+    """For an order that arrived before now, the claim covers only the time from now on."""
     claim = "can no longer be on time" if came_before else "could not have been on time"
     earliest = words.moment(order.due + order.unavoidable_tardiness, ending=True)
     return f"It {claim}, even in an empty shop: there it ends no sooner than {earliest}."

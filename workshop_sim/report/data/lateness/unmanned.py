@@ -13,9 +13,9 @@ from workshop_sim.simulation.run import Record
 
 
 class Shortage(NamedTuple):
-    """Rows of start and end."""
+    """The spans in which a pool or skill is off shift (`closed`) or all taken (`full`)."""
 
-    name: int  # among the pools and then the skills
+    name: int  # index into the pools, followed by the skills
     closed: Ints
     full: Ints
 

@@ -1,7 +1,7 @@
 // Finding orders, filtering machines, and choosing the colours.
 const [orderBox, machineBox, colourBox] = ["order", "machine", "colour"].map(element);
 
-// A whole name is that one alone. Anything else is looked for within all the texts.
+// An exact name matches only itself. Other text is searched for within each item's texts.
 function matching(typed, names, textsOf) {
   const wanted = typed.trim().toLowerCase(), all = [...names.keys()];
   if (names.includes(typed)) return [names.indexOf(typed)];
@@ -75,7 +75,7 @@ orderBox.oninput = () => {
 };
 machineBox.oninput = colourBox.onchange = applyChoices;
 
-// An order's name and a cell of the load lead to their work.
+// A click on an order's name, or on a cell of the load grid, shows that work in the chart.
 document.addEventListener("click", ({ target }) => {
   const button = target.closest("button.order"), cell = target.closest("td[data-from]");
   if (!button && !cell) return;

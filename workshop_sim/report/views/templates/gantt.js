@@ -5,7 +5,7 @@ const INK = "#22272e", SOFT = "#57606a", RED = "#cf222e", BLUE = "#0a5cad", LINE
 const TOP = 54, RIGHT = 12, LOAD_WIDTH = 42, MOST_LINKS = 300;
 const FEW_ORDERS = 12; // with more, only the order that is followed shows its arrival and due date
 const FONT = "11px system-ui, sans-serif";
-// `found` holds the orders that a search matches, and `order` the one if there is only one.
+// `found` holds the orders that a search matches. If there is only one, it is `order`: the followed order.
 // `selected` is a bar's id. The board draws a drag through `underlay` and `overlay`.
 const view = { found: null, order: -1, selected: -1, bars: [], colours: [], left: 0, width: 1, tallestRow: 38, underlay() {}, overlay() {} };
 
@@ -57,7 +57,7 @@ function drawAxis(height) {
   pen.font = FONT;
 }
 
-// Each machine's name, and how much of its hours it is busy. That is red if it is overloaded.
+// Each machine's name and utilisation, in red if the machine is overloaded.
 function drawRows() {
   pen.textAlign = "right";
   for (const machine of view.machines) {
@@ -106,7 +106,7 @@ function drawBars(bars) {
   return labels;
 }
 
-// A line under moved work, a pin on pinned work, and a frame around what is followed.
+// A line under moved work, a pin on pinned work, and a frame around the followed order's bars.
 function drawBadges(bars) {
   for (const bar of bars) {
     const isPinned = work.fixed?.[bar.id] === "pinned";
@@ -125,7 +125,7 @@ function drawBadges(bars) {
   }
 }
 
-// Over the closed hours, where a white name needs an edge in its bar's colour.
+// Labels lie over the pale closed hours, so white text needs an edge in its bar's colour.
 function drawLabels(labels) {
   Object.assign(pen, { textAlign: "center", lineWidth: 3, lineJoin: "round" });
   for (const { text, x, y, ink, edge } of labels) {
@@ -135,7 +135,7 @@ function drawLabels(labels) {
   }
 }
 
-// Of the order that is followed, with the places that its work has moved from.
+// The followed order's links, and the places that its work has moved from.
 function drawRoute() {
   const byId = new Map(view.order < 0 ? [] : view.bars.filter((bar) => bar.order === view.order).map((bar) => [bar.id, bar]));
   pen.setLineDash([4, 3]);
@@ -194,7 +194,7 @@ function drawDowntime() {
 function drawOrderMarks(height) {
   pen.textAlign = "center";
   const shown = view.found ? [...view.found] : [...orders.order.keys()];
-  const tardiestLast = (one, other) => orders.tardiness[one] - orders.tardiness[other]; // so on top
+  const tardiestLast = (one, other) => orders.tardiness[one] - orders.tardiness[other]; // drawn last, so on top
   for (const order of shown.length > FEW_ORDERS ? [] : shown.sort(tardiestLast)) {
     if (orders.arrival[order] > nowInView()) continue;
     for (const [time, mark, y] of [[orders.arrival[order], "▶", TOP - 17], [orders.due[order], "◆", TOP - 6]]) {

@@ -1,7 +1,7 @@
 // The mouse, touch and keys on the chart. The wheel and an upright swipe are left to the page.
 const tip = element("tip"), pointers = new Map();
 let gesture = null;
-// The board sets these. `grab` gives a drag of a bar, with move, drop and cancel, or nothing.
+// The board replaces these hooks. `grab` returns a bar's drag (move, drop, cancel), or nothing.
 const editor = { grab() {}, takesKey() {} };
 
 function pointedAt({ offsetX, offsetY, pointerType }) {
@@ -23,7 +23,7 @@ function showTip(text, x, y) {
   tip.style.top = `${y + 18 + tip.offsetHeight < innerHeight ? y + 18 : Math.max(y - 14 - tip.offsetHeight, 0)}px`;
 }
 
-// One pointer pans and two pinch: the time under their middle stays under it.
+// One pointer pans and two pinch. The time under the pointers' midpoint stays there.
 function grip() {
   const xs = [...pointers.values()];
   return { middle: (xs[0] + xs.at(-1)) / 2, apart: xs.length > 1 ? Math.max(Math.abs(xs[0] - xs[1]), 20) : 1 };

@@ -38,8 +38,8 @@ function moment(time, ending = false) {
   return `${weekday} ${day} ${month} ${year} ${clock}`;
 }
 
-// Each kind of period: the start of the one that holds a date, a date in the next, and its
-// names, the longest first.
+// Each kind of period has `floor` (the start of the period that holds a date), its `longest`
+// length, and its `names`, the longest first.
 const everyStep = (step, offset = 0) => ({ floor: (date) => date - ((date - offset) % step + step) % step, longest: step });
 const clockPeriod = (step) => ({ ...everyStep(step), names: ({ clock }) => [clock] });
 const DAYS = { ...everyStep(DAY), names: ({ weekday, day, month, year }) => [`${weekday} ${day} ${month} ${year}`, `${weekday} ${day} ${month}`, `${weekday} ${day}`, `${day}`] };
