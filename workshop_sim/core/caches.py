@@ -12,7 +12,7 @@ def cache_folder() -> Path:
 
 
 def is_writable(folder: Path) -> bool:
-    """Ask before a library tries tempfile there, which on Windows would retry almost for ever."""
+    """Ask this before a library tries tempfile there, which on Windows retries almost for ever."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         (probe := folder / uuid4().hex).touch(exist_ok=False)

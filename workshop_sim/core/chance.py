@@ -11,5 +11,5 @@ def stream(seed: int, *labels: object) -> np.random.Generator:
 
 
 def replication_seed(seed: int, replication: int) -> int:
-    """The first is the seed itself. The others have few enough digits to survive a spreadsheet."""
+    """Replication 0 uses the seed itself. Other seeds are short enough to survive a spreadsheet."""
     return int(stream(seed, "replication", replication).integers(10**15)) if replication else seed

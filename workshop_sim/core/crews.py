@@ -56,7 +56,7 @@ class Hiring:
         return relays
 
     def quickest(self, relays: Relays, start: Tick, work: Tick) -> Relays:
-        """With those of the other shifts who make it end sooner."""
+        """The relays, plus those people of other shifts who make the work end sooner."""
         found = self.with_other_shifts(relays)
         end = self.end(found, start, work)
         for role, people in enumerate(found):
@@ -71,14 +71,14 @@ class Hiring:
         return self.resources.hours(self.machine, self.need, crew, self.away)
 
     def end(self, relays: Relays, start: Tick, work: Tick) -> Tick:
-        """NEVER if the people never work together."""
+        """When the work ends with these people, or NEVER if they never work together."""
         if not all(relays) or not (hours := self.hours(relays)).worked_per_period:
             return NEVER
         return int(hours.end(start, work))
 
     @cached_property
     def _able(self) -> list[list[int]]:
-        """By role."""
+        """By role: the people who can fill it, the liked ones first."""
         skills = (self.resources.skills[each] for each in self.resources.need(self.need).roles)
         return [
             sorted((e for e in able if e not in self.taken), key=lambda e: e not in self.liked)
@@ -89,7 +89,7 @@ class Hiring:
         return self.resources.pool_hours.get(person, ALWAYS)
 
     def _matched(self, roles: Sequence[int], people: set[int]) -> dict[int, int]:
-        """A different one of the people for as many of these roles as can be, by Kuhn's method."""
+        """Match as many of these roles as possible to different people, by Kuhn's method."""
         able, role_of = self._able, dict[int, int]()
 
         def fill(role: int, asked: set[int]) -> bool:
@@ -119,5 +119,5 @@ def can_run(resources: Resources, machine: int, need: int) -> bool:
 
 
 def away_during(away: Ints, start: Tick, end: Tick) -> set[int]:
-    """Of these rows of person, start and end."""
+    """The people who are away between `start` and `end`. `away`: rows of person, start, end."""
     return set(away[np.minimum(away[:, 2], end) > np.maximum(away[:, 1], start), 0].tolist())

@@ -9,7 +9,7 @@ from workshop_sim.core.ticks import NEVER, Ints, ints
 
 
 def earliest_ends(problem: Problem, ready: Ints) -> Ints:
-    """By operation, given its first start. Each takes whichever machine would end it first.
+    """Each operation's earliest end, given when it is ready, on the machine that ends it first.
 
     Only routes, required waits and working hours count. All else can only make it later.
     """
@@ -34,7 +34,7 @@ def earliest_ends(problem: Problem, ready: Ints) -> Ints:
 def latest_starts(problem: Problem) -> tuple[Ints, Ints]:
     """By operation: the option that can start last and keep the due dates, and that start.
 
-    It is NEVER if no due date follows, and now if that is too late already.
+    The start is NEVER if no due date follows, and now if the due date cannot be kept.
     """
     depth, source, resources = _depths(problem), problem.link_source, problem.resources
     end, start = problem.due[problem.order], np.full(len(problem), problem.now)
@@ -51,7 +51,7 @@ def latest_starts(problem: Problem) -> tuple[Ints, Ints]:
         ):
             these = users & (last < NEVER) & (duration > 0) & bool(hours.worked_per_period)
             begin[these] = hours.before(last[these], duration[these])
-        by_start = np.lexsort((-duration, begin))  # of several for one operation, the last stands
+        by_start = np.lexsort((-duration, begin))  # of an operation's options, the last wins
         chosen[owner[by_start]] = options[by_start]
         start[owner[by_start]] = np.where(last == NEVER, NEVER, begin.clip(problem.now))[by_start]
     return chosen, start
@@ -66,7 +66,7 @@ def _depths(problem: Problem) -> Ints:
 
 
 def _layers(depth: Ints) -> list[Ints]:
-    """The places of each depth, and last an empty layer."""
+    """The indices at each depth, and last an empty layer."""
     by_depth = np.argsort(depth, kind="stable")
     edges = np.searchsorted(depth[by_depth], np.arange(depth.max(initial=-1) + 3))
     return [by_depth[first:stop] for first, stop in pairwise(edges.tolist())]

@@ -57,7 +57,7 @@ def warn(message: str) -> None:
 
 
 def matter_of(message: str) -> str:
-    """It is the same for messages that differ only in their particulars."""
+    """A key that is the same for messages that differ only in rows, values and names."""
     return _PARTICULARS.sub(r"\1", message[:1000])
 
 
@@ -66,7 +66,7 @@ def with_repeats(message: str, others: int) -> str:
 
 
 def condensed(messages: Iterable[str]) -> list[str]:
-    """The first on each matter, with a count of the others."""
+    """The first message on each matter, with a count of the others."""
     alike: dict[str, list[str]] = {}
     for each in messages:
         alike.setdefault(matter_of(each), []).append(each)

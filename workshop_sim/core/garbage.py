@@ -12,7 +12,7 @@ OBJECTS_BETWEEN_COLLECTIONS = 500_000
 @contextmanager
 def seldom_collected() -> Iterator[None]:
     usual = gc.get_threshold()
-    if not 0 < usual[0] < OBJECTS_BETWEEN_COLLECTIONS:  # as when another thread is in here
+    if not 0 < usual[0] < OBJECTS_BETWEEN_COLLECTIONS:  # as when another thread has raised it
         yield
         return
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)

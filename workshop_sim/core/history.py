@@ -12,7 +12,7 @@ class History(NamedTuple):
     arrival: Ints
     first_operation: Ints  # with one more entry, for the end
     first_option: Ints  # likewise
-    critical_share: Floats  # of its work, on its longest path
+    critical_share: Floats  # the share of its work that lies on its longest path
 
     # By operation
     shortest: Ints

@@ -24,7 +24,7 @@ class Hours:
 
     @cached_property
     def worked_before(self) -> Ints:
-        """By shift, and last for all of them."""
+        """The working time before each shift, and last the total."""
         return np.append(0, np.cumsum(self.shifts[:, 1] - self.shifts[:, 0]))
 
     @cached_property
@@ -38,11 +38,11 @@ class Hours:
 
     @cached_property
     def _as_lists(self) -> tuple[list[Tick], list[Tick], list[Tick]]:
-        """For one time, on which numpy is ten times as slow: opens, closes and `worked_before`."""
+        """Opens, closes and `worked_before` as lists: for one time, numpy is ten times as slow."""
         return self.shifts[:, 0].tolist(), self.shifts[:, 1].tolist(), self.worked_before.tolist()
 
     def worked(self, time: Times) -> Times:
-        """The working time from 0 to then."""
+        """The working time from 0 to `time`."""
         if isinstance(time, int | np.integer):
             lap = max((int(time) - self.repeats_from) // self.period, 0)
             (starts, ends, before), time = self._as_lists, int(time) - lap * self.period
@@ -57,7 +57,7 @@ class Hours:
         return laps * self.worked_per_period + self.worked_before[shift] + inside
 
     def moment(self, worked: Times) -> Times:
-        """The open instant before which this much has been worked."""
+        """The working instant at which `worked` ticks of working time have passed."""
         starts, _, before = self._as_lists
         lead_in = before[-1] - self.worked_per_period
         if isinstance(worked, int | np.integer):
@@ -74,19 +74,19 @@ class Hours:
         return self.moment(self.worked(time))
 
     def end(self, start: Times, duration: Times) -> Times:
-        """Of work that pauses between shifts. The duration is above 0."""
+        """The end of work that pauses between shifts. The duration is above 0."""
         return self.moment(self.worked(start) + duration - 1) + 1
 
     def end_of_last(self, arrival: Tick, duration: Tick) -> Tick:
-        """Of work on pieces that arrive then. It may take no time."""
+        """The end of work on the last pieces, which come at `arrival`. The duration may be 0."""
         return int(self.end(arrival, duration)) if duration else arrival
 
     def before(self, end: Times, duration: Times) -> Times:
-        """The open instant from which so much is worked until `end`."""
+        """The working instant from which work of this duration ends at `end`."""
         return self.moment(self.worked(end) - duration)
 
     def end_around(self, stops: Ints, start: Tick, duration: Tick) -> Tick:
-        """Of work that also pauses for these rows of start and end, sorted and disjoint."""
+        """The end of work that also pauses for `stops`: rows of start and end, sorted, disjoint."""
         worked = int if self is ALWAYS else self.worked
         for begin, end in stops[stops[:, 1] > start].tolist():
             if duration <= (room := worked(begin) - worked(start)):

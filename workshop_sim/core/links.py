@@ -9,7 +9,7 @@ from workshop_sim.core.ticks import Ints, ints
 
 
 def members(problem: Problem, operation: int) -> range:
-    """Of its group."""
+    """The members of the operation's group."""
     group = problem.group
     return range(*np.searchsorted(group, [group[operation], group[operation] + 1]))
 
@@ -20,7 +20,7 @@ def with_all_linked(
     linked: list[list[int]],
     counts: Callable[[int], bool] = lambda _: True,
 ) -> Ints:
-    """With their groups and the operations linked to them, again and again. Ascending."""
+    """The operations, their groups and all that `linked` reaches from them, ascending."""
     unvisited, found = list(operations), set()
     while unvisited:
         if (each := unvisited.pop()) not in found and counts(each):

@@ -63,7 +63,7 @@ def _last_first(following: Following, parts: Following) -> list[int]:
 
 
 def _groups(following: Following, tied: Sequence[bool], last_first: list[int]) -> list[int]:
-    """A label for each operation. Where routes split, a group takes in what lies between ties."""
+    """Each operation's group label. Where routes split, a group includes work between its ties."""
     label = list(range(len(following)))
     if all(len(each) < 2 for each in following):
         for operation in last_first:

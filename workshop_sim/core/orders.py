@@ -45,19 +45,19 @@ class Lot(NamedTuple):
     """What one operation works on."""
 
     pieces: float
-    size: float  # of them all, in a batch machine
+    size: float  # of all the pieces, in a batch machine
     send_ahead: float  # pieces that go on at a time, or 0
     runs: dict[int, Tick]  # by machine: the time of all the pieces, or NONE on a batch machine
 
     def shares(self) -> tuple[float, float]:
-        """Of the lot: the first transfer and the last."""
+        """The shares of the lot in the first transfer and in the last."""
         if not 0 < self.send_ahead < self.pieces:
             return 1.0, 1.0
         before_last = (ceil(self.pieces / self.send_ahead - 1e-9) - 1) * self.send_ahead
         return self.send_ahead / self.pieces, 1 - before_last / self.pieces
 
     def loads(self, capacity: int | None) -> int:
-        """That it takes in a row, alone on a machine."""
+        """How many loads in a row the lot takes, alone on a machine of this capacity."""
         return -(-size_in_ticks(self.size) // capacity) if capacity else 1
 
 
@@ -92,7 +92,7 @@ class Routing:
     safe_crew: dict[int, Crew] = field(default_factory=dict)  # of tied work
 
     def placeable(self, resources: Resources = PLAIN_SHOP) -> Self:
-        """With one safe way to run each group. Raises UnplaceableError if there is none."""
+        """This routing with a safe way to run each group, or else raises UnplaceableError."""
         is_doubtful = resources.pool_hours or resources.skills
         if is_doubtful and (options := self._manned_options(resources)) != self.options:
             return replace(self, options=options).placeable(resources)
@@ -117,13 +117,13 @@ class Routing:
         return replace(self, safe_machine=machines, safe_start=starts, safe_crew=crews)
 
     def for_lot(self, quantity: float, resources: Resources = PLAIN_SHOP) -> Self:
-        """Placeable, with durations of setup + quantity x time, for each load that it fills."""
+        """The placeable routing of a lot: each load that it fills takes setup + quantity x time."""
         if quantity == 1 and self.safe_machine:
             return self
         return self.for_lots([quantity] * len(self.names), resources)
 
     def for_lots(self, quantities: Sequence[float], resources: Resources) -> Self:
-        """Likewise, with a quantity for each operation."""
+        """As `for_lot`, with a quantity for each operation."""
         options, lots = [], {}
         for index, (times, quantity) in enumerate(zip(self.options, quantities, strict=True)):
             setups = self.setups.get(index, {})
@@ -138,7 +138,7 @@ class Routing:
         return replace(self, options=options).with_lots(lots, resources).placeable(resources)
 
     def with_lots(self, lots: dict[int, Lot], resources: Resources) -> Self:
-        """Its durations must be those of one load. This fills in the lots' runs."""
+        """This routing with these lots, their runs filled in. Durations must be for one load."""
         options, capacities, found = self.options[:], resources.capacities, {}
         for index, lot in lots.items():
             times, setups = options[index], self.setups.get(index, {})
@@ -150,12 +150,12 @@ class Routing:
         return replace(self, options=options, lots=found) if lots else self
 
     def shares(self, operation: int) -> tuple[float, float]:
-        """Of its lot: the first transfer and the last. Both are 1 unless it sends ahead."""
+        """The lot's shares in the first and last transfer. Both are 1 unless it sends ahead."""
         lot = self.lots.get(operation)
         return lot.shares() if lot and self.following[operation] else (1.0, 1.0)
 
     def run(self, operation: int, machine: int) -> Tick:
-        """The time of its pieces there, or NONE if none can be sent or received early."""
+        """The time of the lot's pieces on the machine, or NONE if none can move early."""
         lot = self.lots.get(operation)
         return lot.runs.get(machine, NONE) if lot else NONE
 
@@ -165,7 +165,7 @@ class Routing:
         return min(duration - round(duration - time), duration)  # rounded as in `overlap`
 
     def part(self, kept: list[int]) -> Self:
-        """These operations, which include their successors. It is not yet placeable."""
+        """The routing of these operations, which include their successors. Not yet placeable."""
         place = {operation: index for index, operation in enumerate(kept)}
         following = [[place[other] for other in self.following[each]] for each in kept]
         tied = [self.max_wait[each] != NEVER for each in kept]
@@ -183,14 +183,14 @@ class Routing:
         )
 
     def only(self, kept: list[int]) -> Self:
-        """Likewise, but without the links to any others."""
+        """As `part`, but links to operations that are not kept are dropped."""
         if len(own := set(kept)) == len(self.names):
             return self
         following = [[each for each in later if each in own] for later in self.following]
         return replace(self, following=following).part(kept)
 
     def bypassing(self, operation: int) -> Self:
-        """With this one cut loose: what came before it leads straight to what came after."""
+        """This routing with the operation cut loose: its predecessors lead to its successors."""
         following, max_wait, lots = self.following[:], self.max_wait[:], dict(self.lots)
         for index, successors in enumerate(self.following):
             if operation in successors:
@@ -220,7 +220,7 @@ class Routing:
         return max(lengths)
 
     def _manned_options(self, resources: Resources) -> list[dict[int, Tick]]:
-        """Without the machines that never work while the operation's people are there."""
+        """The options, without machines that never work while the operation's people are there."""
         found = [
             {on: time for on, time in times.items() if can_run(resources, on, need)}
             for times, need in zip(self.options, self.need, strict=True)
@@ -252,8 +252,8 @@ class Order:
     due: Tick  # or NEVER
     weight: float = 1.0
     quantity: float = 1
-    # From its true arrival to `arrival`. That is time 0 for one that came before the start, and
-    # for orders that feed each other the first of their arrivals.
+    # From the true arrival to `arrival`, which is 0 for an order that came before the start, and
+    # the first of the arrivals for orders that feed each other.
     waited: Tick = 0
     feeds: Sequence[Names] = ()  # the later orders and their operations that wait for it
 

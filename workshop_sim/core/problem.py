@@ -48,13 +48,13 @@ class Problem(Routes):
     change_price: float = (
         0.0  # in ticks of the objective, for moving planned work to another machine
     )
-    # Rows of pool, start, end. Each takes one of the pool, for other work or for an absence.
+    # Rows of pool, start, end. Each takes one unit of the pool, for other work or for an absence.
     held: Ints = field(default_factory=lambda: NO_ROWS)
     # Rows of machine, start of changeover, start, family, sorted: the work outside this problem
     # that sets a machine's family. Those that begin after now lie inside busy intervals.
     fitted: Ints = field(default_factory=lambda: NO_ROWS.reshape(0, 4))
     # By operation
-    size: Ints | None = None  # where there are batch machines: its lot's, in ticks
+    size: Ints | None = None  # where there are batch machines: the lot's size, in ticks
     safe_crew: Ints | None = None  # where there are named people
 
     def __post_init__(self) -> None:
@@ -64,7 +64,7 @@ class Problem(Routes):
 
     @cached_property
     def features(self) -> tuple[str, ...]:
-        """What it has beyond trees with no-wait links, in the words of a scenario."""
+        """What the problem has beyond trees with no-wait links, in the words of a scenario."""
         resources = self.resources
         used = {
             "changeovers": resources.changeovers,
@@ -149,9 +149,9 @@ class Problem(Routes):
         return end
 
     def leaders(self, plan: Schedule, among: Ints | None = None) -> Ints:
-        """For each of these operations, the place among them of the one that stands for its load.
+        """For each of these operations, the index among them of its load's leader.
 
-        A load is all that a batch machine starts at once. Its first order to arrive leads it.
+        A load is all that a batch machine starts at once. The order that arrived first leads it.
         """
         among = np.arange(len(self)) if among is None else among
         found = np.arange(len(among))
@@ -186,9 +186,9 @@ class Problem(Routes):
         return np.concatenate([rows, np.column_stack([among[at], plan.crew[among[at], column]])])
 
     def overlap_hours(self, rows: Overlaps) -> Iterator[tuple[Hours, Flags]]:
-        """The hours in which overlaps count: the two machines' if they have the same.
+        """The hours in which overlaps count, each with its rows: the machines' hours, if shared.
 
-        Otherwise it is the clock, which is safe whatever the pauses, but may start work later.
+        Otherwise clock time counts, which is safe whatever the pauses, but may start work later.
         """
         resources, source = self.resources, self.link_source[rows.link]
         unattended = resources.is_unattended[self.need[[source, self.link_target[rows.link]]]]
@@ -202,7 +202,7 @@ class Problem(Routes):
         yield ALWAYS, left
 
     def overlap_table(self) -> tuple[Ints, Ints]:
-        """For kernels. By link its first row, or NONE; and rows of an overlap and its calendar."""
+        """For kernels: each link's first row or NONE, and the rows of overlap and calendar."""
         rows, first = self.overlaps, np.full(len(self.link_source), NONE)
         links, at = np.unique(rows.link, return_index=True)
         first[links], table = at, np.column_stack([rows.time, np.full(len(rows.time), NONE)])
@@ -223,7 +223,7 @@ class Problem(Routes):
         return rows, start + self.min_wait[source]
 
     def changeovers(self, plan: Schedule, among: Ints | None = None) -> Changeovers:
-        """Those of a plan, or of these operations of it if no others ran. A load has one."""
+        """The plan's changeovers, or those of `among` as if no others ran. A load has one."""
         among = np.arange(len(self)) if among is None else among
         found = Changeovers(
             np.zeros(len(among), np.int64), plan.start[among], np.full(len(among), NONE)
@@ -249,7 +249,7 @@ class Problem(Routes):
         return replace(self, **self._part(kept)[0])
 
     def _part(self, kept: Ints) -> tuple[dict[str, Any], Ints]:
-        """With the orders that are kept."""
+        """The fields of `part`, and the orders that are kept."""
         first_option, options = spans(self.first_option, kept)
         first_link, links = spans(self.first_link, kept)
         target = positions(self.link_target[links], among=kept)
@@ -325,7 +325,7 @@ _BY_OPERATION = [
 
 
 def history_of(work: Problem) -> History:
-    """As it stands once all these orders have arrived."""
+    """The history once all these orders have arrived."""
     longest = _longest_paths(work)[1]
     liking = 1 / np.maximum(work.option_duration, 1) ** 2.0  # plans favour the faster machines
     share = liking / np.bincount(work.option_owner, liking)[work.option_owner]
@@ -350,7 +350,7 @@ def progress_of(work: Problem) -> Floats:
 
 
 def _longest_paths(work: Problem) -> tuple[Ints, Ints]:
-    """From each operation's start, and of each order."""
+    """The longest path from each operation's start, and the longest path of each order."""
     path, longest = work.shortest_paths, np.ones(len(work.due), np.int64)
     np.maximum.at(longest, work.order, path)
     return path, longest

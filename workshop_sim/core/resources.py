@@ -39,10 +39,10 @@ class Resources:
     capacities: Mapping[int, int] = field(default_factory=dict)  # of batch machines, in ticks
     pool_sizes: tuple[int, ...] = ()
     pool_hours: Mapping[int, Hours] = field(default_factory=dict)
-    tools: range = range(0)  # of the pools
-    people: range = range(0)  # likewise
+    tools: range = range(0)  # the pools that are tools
+    people: range = range(0)  # the pools that are named people
     skills: tuple[tuple[int, ...], ...] = ()  # by skill: its people, the least versatile first
-    needs: tuple[Need, ...] = ()  # each that some operation has
+    needs: tuple[Need, ...] = ()  # the distinct needs of the operations
     longest_break: Tick = 0  # nobody takes over from a person who is back by then
 
     def __post_init__(self) -> None:
@@ -50,7 +50,7 @@ class Resources:
 
     @cached_property
     def period(self) -> Tick:
-        """After which all hours repeat, or 0 if no machine or pool has its own."""
+        """The time after which all hours repeat, or 0 if no machine or pool has its own."""
         return max((each.period for each in self.own_hours), default=0)
 
     @cached_property
@@ -72,7 +72,7 @@ class Resources:
 
     @cached_property
     def role_counts(self) -> Ints:
-        """By need, and last for NONE."""
+        """The number of roles by need, and last for NONE."""
         return ints([*(len(each.roles) for each in self.needs), 0])
 
     @cached_property
@@ -131,7 +131,7 @@ class Resources:
     def by_hours(
         self, machine: Ints, need: Ints, crew: Ints | None = None, to_start: bool = False
     ) -> Iterator[tuple[Hours, Flags]]:
-        """Each of the hours that these operations have, and which of them have it."""
+        """The distinct hours of these operations, each with a mask of those that have it."""
         hours_of = self.hours_to_start if to_start else self.hours
         if crew is None:
             width = len(self.needs) + 1

@@ -72,7 +72,7 @@ class Routes:
 
     @cached_property
     def last_operations(self) -> Ints:
-        """Those that nothing follows in their own order."""
+        """The operations that nothing follows in their own order."""
         is_last = np.ones(len(self), bool)
         is_last[self.link_source[~self.joins]] = False
         return np.flatnonzero(is_last)
@@ -145,7 +145,7 @@ class Routes:
 
     @cached_property
     def no_wait(self) -> Flags:
-        """Its successors start as it ends."""
+        """By operation: its successors start as it ends."""
         return np.equal(self.max_wait, 0)
 
     @cached_property
@@ -158,14 +158,14 @@ class Routes:
 
     @cached_property
     def critical_share(self) -> float:
-        """Of the work, on the orders' longest paths. It is 1 for chains, and less for trees."""
+        """The share of the work on the orders' longest paths: 1 for chains, less for trees."""
         longest = np.zeros(self.order[-1] + 1)
         np.maximum.at(longest, self.order, self.shortest_paths)
         return min(max(longest.sum(), 1) / max(self.shortest.sum(dtype=float), 1), 1.0)
 
     @cached_property
     def tied_share(self) -> float:
-        """Of the operations, those that have a longest wait."""
+        """The share of the operations that have a longest wait."""
         return float(np.mean(self.max_wait != NEVER))
 
     @cached_property

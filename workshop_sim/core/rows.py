@@ -9,7 +9,7 @@ NO_ROWS = np.zeros((0, 3), np.int64)
 
 
 def spans(first: Ints, kept: Ints) -> tuple[Ints, Ints]:
-    """For items that lie at first[i] up to first[i + 1]: the kept ones' new firsts, and places."""
+    """Item i spans first[i] to first[i + 1]. Gives the kept items' new firsts and old indices."""
     starts = first[kept]
     counts = first[1:][kept] - starts
     new_first = np.zeros(len(kept) + 1, np.int64)

@@ -51,7 +51,7 @@ class Schedule:
             self.crew[where] = NONE if other.crew is None else other.crew
 
     def crews(self, size: int) -> Ints:
-        """With nobody in them, if it has none."""
+        """The crew table, or a table of `size` empty places for each operation if there is none."""
         return np.full((len(self.start), size), NONE) if self.crew is None else self.crew
 
     def crew_of(self, operation: int) -> list[int]:

@@ -12,7 +12,7 @@ Tick = int
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
-# In a kernel, this keeps a constant or an unsigned value from compiling a function once more.
+# In a kernel, this cast keeps a constant or an unsigned value from compiling a second version.
 int64 = cast(Callable[[Any], int], np.int64)
 # In a kernel, an unsigned index is not checked for wrapping around.
 index = cast(Callable[[Any], int], np.uint64)

@@ -13,8 +13,8 @@ class Transfers(NamedTuple):
     last: Floats
     # By option
     run: Ints  # the time of all the lot's pieces, with no setup. NONE on a batch machine
-    release: Ints  # as the pieces of work outside the problem allow
-    grain: Tick = 1  # overlaps are rounded down to it
+    release: Ints  # the first start that the pieces sent by work outside the problem allow
+    grain: Tick = 1  # overlaps are rounded down to a multiple of this
 
     def part(self, kept: Ints | slice, options: Ints) -> Self:
         return type(self)(
@@ -34,7 +34,7 @@ class Overlaps(NamedTuple):
 def overlap(
     first: Floats, last: Floats, durations: tuple[Ints, Ints], runs: tuple[Ints, Ints]
 ) -> Ints:
-    """The most for which the target never has to wait for pieces. Pairs are source, then target.
+    """The longest overlap in which the target never waits for pieces. Pairs are (source, target).
 
     The tightest transfer is the first, the last or the one before the last.
     """

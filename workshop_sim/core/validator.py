@@ -192,7 +192,7 @@ def _changeovers(problem: Problem, plan: Schedule, working: Ints) -> Iterator[Ch
 
 
 def _unmanned(problem: Problem, plan: Schedule) -> Ints:
-    """Each pool's times are moved to a stretch of their own, so that one count serves all."""
+    """Operations that overuse a pool. Pools get disjoint time ranges, so one count serves all."""
     holder, pool = problem.holdings(plan).T
     rows = np.concatenate(
         [np.column_stack([pool, plan.start[holder], plan.end[holder]]), problem.held]

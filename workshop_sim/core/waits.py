@@ -19,7 +19,7 @@ from workshop_sim.core.resources import Crew, Resources
 from workshop_sim.core.ticks import NEVER, Tick
 
 MOST_STEPS = 400_000  # for one group
-FINER = 60  # parts of the coarsest grain, tried where nothing fits on that
+FINER = 60  # if nothing fits on the coarsest grain, one this many times finer is tried
 
 
 class Way(NamedTuple):
@@ -53,7 +53,7 @@ class Gap(NamedTuple):
 
 
 def safe_way(members: list[Member], resources: Resources) -> Way | None:
-    """None if there is none. Raises UndecidedError if the search for one takes too long."""
+    """A way to run the group, or None. Raises UndecidedError if the search takes too long."""
     if _is_rigid_tree(members, resources):
         return _rigid_way(members)
     times = [time for each in members for time in (*each.options.values(), each.min_wait)]
@@ -64,7 +64,7 @@ def safe_way(members: list[Member], resources: Resources) -> Way | None:
     if way is None and resources.period and grain > 1:
         way = _Search(members, resources, max(grain // FINER, 1)).run()
     if way is None and any(resources.need(each.need).roles for each in members):
-        raise UndecidedError  # it tries only some of the crews
+        raise UndecidedError  # the search tries only some of the crews
     return way
 
 
@@ -170,7 +170,7 @@ class _Search:
         return None
 
     def _cures(self, choices: list[Choice], starts: list[Tick], ends: list[Tick]) -> list[Gap]:
-        """The ways out of the first clash, if there is one. Members share no load."""
+        """The gaps that would each resolve the first clash, if any. Members share no load."""
         machines = [each.machine for each in choices]
         working = [index for index in range(len(machines)) if ends[index] > starts[index]]
         working.sort(key=starts.__getitem__)
@@ -198,7 +198,7 @@ class _Search:
         return []
 
     def _changeover(self, machine: int, earlier: list[int], member: int) -> Tick:
-        """Unless an earlier member sets the machine's family, it may have any."""
+        """The changeover before the member. If no earlier member sets the family, the longest."""
         table, family = self.resources.changeovers.get(machine), self.members[member].family
         if table is None or family == NONE:
             return 0
@@ -208,7 +208,7 @@ class _Search:
 
 @lru_cache(maxsize=2**14)
 def _start_to_reach(hours: Hours, end: Tick, duration: Tick, grain: Tick) -> Tick:
-    """The first start from which the work ends no sooner."""
+    """The first start from which the work ends at `end` or later."""
     if hours is ALWAYS:
         return end - duration
     worked = hours.worked(end)

@@ -19,5 +19,5 @@ def counted(count: int, thing: str) -> str:
 
 
 def step_words(operation: str) -> str:
-    """An operation that has only a number is called such as "step 30"."""
+    """An operation whose name is only a number is called, for example, "step 30"."""
     return f"step {operation}" if operation.isdecimal() else operation

@@ -46,12 +46,12 @@ class Policy:
 
     @property
     def prices_changes(self) -> bool:
-        """Of the built-in policies, only ha-cp reads a problem's change price. A user's may."""
+        """Whether the policy reads a problem's change price: ha-cp does, and a user's may."""
         return self.name == "ha-cp" or not (self.name in POLICIES or self.dispatches)
 
     @contextmanager
     def ranking(self) -> Iterator[Rule]:
-        """Its rule, whose faults are told with their cause and line."""
+        """Yields the policy's rule, and reports the rule's faults with their cause and line."""
         own = self._planner
         assert isinstance(own, Rule)
         try:
@@ -107,7 +107,7 @@ PolicyChoice = str | Policy | Planner
 
 
 def named_policy(name: str) -> Policy:
-    """A name or a formula, so never code."""
+    """The policy of a name or a formula. This never loads code."""
     if name in FLOW_SHOP_ALGORITHMS:
         raise InputError(f"{name} plans static flow shops, with `solve`. For a run, try ha-cp.")
     if name not in POLICIES and is_formula(name):

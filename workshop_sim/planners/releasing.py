@@ -20,14 +20,14 @@ class Caps(NamedTuple):
 
 
 class OrderPool(NamedTuple):
-    """Only operations that take time count. One with a choice counts in equal shares."""
+    """Only operations that take time count. Their work is shared equally among their machines."""
 
     is_capped: bool
     counts: NDArray[Any]  # one record
     # By order
     first_operation: Ints
-    rank: Ints  # the least is tried first
-    unfinished: Ints  # its operations, once it is released
+    rank: Ints  # the order with the least rank is tried first
+    unfinished: Ints  # the count of its unfinished operations, once it is released
     waiting: Ints  # the first `counts.waiting` are in the pool, by arrival
     # By operation
     first_option: Ints
@@ -42,7 +42,7 @@ class OrderPool(NamedTuple):
 
 
 def pool_for(problem: Problem, caps: Caps | None, due: Ints | None = None) -> OrderPool:
-    """due: in place of the problem's, and read again at each release."""
+    """due: used in place of the problem's due dates, and read again at each release."""
     counts, orders = np.zeros(1, _COUNTS), len(problem.due)
     if caps is None:
         return OrderPool(False, counts, *[np.zeros(0, np.int64)] * 11)
@@ -78,7 +78,7 @@ def join_pool(pool: OrderPool, order: int) -> None:
 
 @kernel
 def leave_pool(pool: OrderPool, order: int) -> None:
-    """If it is there."""
+    """Remove the order from the pool, if it is there."""
     counts, kept = pool.counts[0], 0
     for place in range(counts.waiting):
         pool.waiting[kept] = pool.waiting[place]
@@ -102,7 +102,7 @@ def release_next(pool: OrderPool) -> int:
 
 @kernel
 def put_on_floor(pool: OrderPool, order: int) -> None:
-    """Whatever the caps say."""
+    """Release the order, whatever the caps say."""
     pool.unfinished[order] = 0
     for operation in range(pool.first_operation[order], pool.first_operation[order + 1]):
         pool.unfinished[order] += pool.shortest[operation] > 0
@@ -128,7 +128,7 @@ def _add_load(pool: OrderPool, load: Ints, operation: int, sign: int) -> None:
 
 @inline
 def _fits(pool: OrderPool, order: int) -> bool:
-    """A machine with no load takes any order, or a large one would wait for ever."""
+    """Whether the order keeps the caps. An unloaded machine takes any order, so none starves."""
     first, stop = pool.first_operation[order], pool.first_operation[order + 1]
     for operation in range(first, stop):
         _add_load(pool, pool.own, operation, 1)

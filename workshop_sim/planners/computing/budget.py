@@ -66,7 +66,7 @@ class Budget:
     halt: Halt = field(default_factory=Halt)
     findings: Findings = field(default_factory=Findings)
     tally: dict[str, float] = field(default_factory=dict)  # the solver's, over a whole run
-    # Counted in work, an event interrupts the solver here. No planner may read it.
+    # When counting work: the time at which an event interrupts the solver. Hidden from planners.
     _interrupt: float = inf
 
     def __post_init__(self) -> None:
@@ -79,11 +79,11 @@ class Budget:
         return 0.0 if stopped else max(self.seconds - spent, 0.0)
 
     def interrupt_after(self, seconds: float) -> None:
-        """Until then, a planner goes exactly as it would with no interrupt."""
+        """Stop after so many seconds. Until then a planner runs exactly as with no interrupt."""
         self._interrupt = seconds
 
     def cut_short(self, seconds: float) -> float:
-        """For a step that cannot watch `left`, and that a lower limit only ends sooner."""
+        """Cap a time limit at the interrupt, for a step that cannot watch `left`."""
         return max(min(seconds, self._interrupt - self._charged), 0.0)
 
     def charge(self, seconds: float) -> None:
@@ -120,9 +120,9 @@ class Budget:
         return self.in_threads(*(partial(run, index) for index in range(len(searches))))
 
     def in_threads(self, *tasks: Callable[[], Found], stop: Event | None = None) -> list[Found]:
-        """The caller only waits, so Ctrl-C reaches it at once, and it halts the tasks.
+        """Run the tasks in threads. The caller only waits, so Ctrl-C halts the tasks at once.
 
-        stop: once it is set, the tasks give what they have found so far.
+        stop: once this is set, the tasks give what they have found so far.
         """
         with ThreadPoolExecutor(len(tasks), "workshop-sim-search") as pool:
             futures = [pool.submit(task) for task in tasks]

@@ -15,7 +15,7 @@ _on_first_miss: list[Callable[[], None]] = []
 
 
 def on_first_miss(fill: Callable[[], None]) -> None:
-    """Have this called before the first kernel is compiled. It may put that kernel in the cache."""
+    """Have `fill` called before the first kernel is compiled. It may fill the cache."""
     _on_first_miss[:] = [fill]
 
 
@@ -27,7 +27,7 @@ class ForgivingCache(NullCache):
 
     @cached_property
     def _files(self) -> FunctionCache:
-        """On first use, since a run calls few of the kernels. numba holds its lock meanwhile."""
+        """Opened on first use, since a run calls few kernels. numba holds its lock meanwhile."""
         if not is_writable(folder := self._folder()):
             raise PermissionError(folder)
         config: Any = numba.config
@@ -57,7 +57,7 @@ class ForgivingCache(NullCache):
             self._files.save_overload(sig, data)
 
     def _discard(self) -> None:
-        """All of the kernel's files, since a new index would reuse their names."""
+        """Delete all of the kernel's cache files, since a new index would reuse their names."""
         with suppress(OSError, RuntimeError):
             for path in Path(self._files.cache_path).iterdir():
                 if path.name.startswith(f"{self._files._impl.filename_base}."):

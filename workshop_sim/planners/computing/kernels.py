@@ -32,7 +32,7 @@ _IMPORT = re.compile(r"^from workshop_sim([\w.]*) import (\([^)]*\)|.*)", re.MUL
 
 @cache
 def _source(path: Path) -> tuple[bytes, list[Path]]:
-    """Its digest, and the files of this package that it imports."""
+    """The file's digest, and the files of this package that it imports."""
     text, imported = path.read_text("utf-8"), []
     for module, names in _IMPORT.findall(text):
         place = _PACKAGE.joinpath(*module.split("."))
@@ -42,7 +42,7 @@ def _source(path: Path) -> tuple[bytes, list[Path]]:
 
 
 def _fingerprint(function: Callable[..., Any]) -> str:
-    """Changes with the function's file, and with all that it imports from here, however remotely.
+    """A digest of the function's file, and of all that it imports from this package, at any depth.
 
     numba's own cache would miss an edit to a step, a constant or a record in another file.
     """

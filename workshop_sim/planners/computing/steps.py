@@ -1,7 +1,7 @@
 """Compiles a part of a kernel only as far as the kernel needs.
 
 numba optimises each function with all that it calls, and makes machine code of the result. Deep
-in a kernel, that is done again for every caller above, and only the last is ever run.
+in a kernel, that is repeated for every caller above, though only the outermost code is ever run.
 """
 
 from typing import Any

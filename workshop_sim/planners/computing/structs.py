@@ -20,7 +20,7 @@ Table = NDArray[Any]
 
 
 def record(ints: str, floats: str = "") -> np.dtype[Any]:
-    """Give the names of its columns, with spaces between them."""
+    """A record type. Each argument lists column names, with spaces between them."""
     columns = [(name, "i8") for name in ints.split()] + [(name, "f8") for name in floats.split()]
     return np.dtype(columns, align=True)
 
@@ -79,7 +79,7 @@ class Layout:
         self.at: Any = intrinsic(at)
 
     def packed(self, arrays: Mapping[str, Table], **numbers: float) -> Table:
-        """One array with such a record and all its arrays. It points into itself: never copy it."""
+        """One array with the record and all its arrays. It points into itself: never copy it."""
         header = np.zeros(1, self.dtype)
         blocks = [each.view(np.int64).ravel() for each in (header, *arrays.values())]
         memory, firsts = np.concatenate(blocks), np.cumsum([*map(len, blocks)]).tolist()
@@ -92,7 +92,7 @@ class Layout:
 
 
 class Struct:
-    """The memory of one such record. Keep it for as long as a kernel may use its address."""
+    """The memory of one `Layout` record. Keep it for as long as a kernel may use its address."""
 
     def __init__(self, layout: Layout, arrays: Mapping[str, Table], **numbers: float) -> None:
         assert {name: each.dtype for name, each in arrays.items()} == layout.arrays

@@ -17,14 +17,14 @@ def full_model(problem: Problem, hint: Schedule, horizon: Tick, also: Ints) -> S
 
 
 def holds_every_plan(problem: Problem) -> bool:
-    """Otherwise the model's plans are valid, but its bounds prove nothing."""
+    """Whether the model admits every valid plan. If not, its bounds prove nothing."""
     resources = problem.resources
     if (
         resources.capacities.keys() & resources.changeovers
         and (problem.arrival > problem.now).any()
     ):
-        return False  # a load's changeover waits for the order of its longest, not for the first
-    # With pauses, a longest wait may be best kept by ending between the model's steps. Crews keep
-    # their shifts, and overlaps count by the clock.
+        return False  # the model's changeover waits for the arrival of a load's longest operation
+    # With pauses, a longest wait may be best kept by ending between the model's steps. The model
+    # also keeps crews to their shifts, and counts overlaps in clock time.
     has_waits = (problem.max_wait != NEVER).any()
     return not (resources.period and (has_waits or resources.crew_size or problem.transfers))

@@ -10,7 +10,7 @@ from workshop_sim.core.ticks import Ints, Tick
 
 
 def batchable(problem: Problem) -> dict[tuple[int, int], list[tuple[Tick, int]]]:
-    """By batch machine and family: durations and operations, the longest and then the first."""
+    """By batch machine and family: (duration, operation) pairs, the longest first."""
     found = defaultdict(list)
     is_batch = np.isin(problem.option_machine, [*problem.resources.capacities])
     columns = problem.option_machine, problem.option_duration, problem.option_owner
@@ -21,7 +21,7 @@ def batchable(problem: Problem) -> dict[tuple[int, int], list[tuple[Tick, int]]]
 
 
 def carriers(problem: Problem) -> dict[tuple[int, int], dict[int, Tick]]:
-    """By operation and machine: those in whose load it may ride, with their durations."""
+    """By operation and machine: the operations whose load it may join, with their durations."""
     if problem.size is None:
         return {}
     size, capacities = problem.size.tolist(), problem.resources.capacities
@@ -37,7 +37,7 @@ def carriers(problem: Problem) -> dict[tuple[int, int], dict[int, Tick]]:
 
 
 def hinted_carriers(problem: Problem, hint: Schedule) -> Ints:
-    """By operation: the longest of its load, and of those the first."""
+    """By operation: the longest operation of its load in the hint; on a tie, the first."""
     leader = problem.leaders(hint)
     if problem.size is None:
         return leader
@@ -47,7 +47,7 @@ def hinted_carriers(problem: Problem, hint: Schedule) -> Ints:
 
 
 def crews_to_vary(problem: Problem, hint: Schedule) -> Ints | None:
-    """The model replaces each of these people only by one of the same shift."""
+    """The crews to start from. The model replaces a person only by another of the same shift."""
     resources = problem.resources
     if not resources.crew_size:
         return None

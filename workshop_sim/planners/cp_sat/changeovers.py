@@ -74,7 +74,7 @@ class _Circuit:
         return taken
 
     def _arcs_into(self, node: int) -> list[tuple[cp_model.IntVar, int, bool]]:
-        """Each with its changeover, and whether the hint takes it."""
+        """The arcs into a node, each with its changeover time and whether the hint takes it."""
         shop, operation, found = self.shop, self.operation[node], []
         known = max(shop.problem.arrival[shop.problem.order[operation]], shop.problem.now)
         for before in range(len(self.family)):
@@ -101,7 +101,7 @@ class _Circuit:
     def _add_changeover(
         self, operation: int, arcs: list[tuple[cp_model.IntVar, int, bool]]
     ) -> cp_model.IntervalVar:
-        """It keeps work without a family, and downtime, away from the time before the start."""
+        """The changeover's interval, which keeps downtime and work without a family out of it."""
         shop, start = self.shop, self.shop.starts[operation]
         (at,) = shop.scaled(self.hint.start[[operation]])
         lengths = [(taken, time // shop.unit, hinted) for taken, time, hinted in arcs]

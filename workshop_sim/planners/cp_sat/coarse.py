@@ -1,7 +1,7 @@
 """Times such as a seventh of an hour make the model's unit tiny, and CP-SAT then creeps.
 
-So it gets a problem on a coarser grid, in which all takes a little longer. The engine then times
-its sequences exactly.
+So CP-SAT gets the problem on a coarser grid, with all durations rounded up. The engine then times
+the sequences that it finds exactly.
 """
 
 from dataclasses import replace
@@ -32,7 +32,7 @@ def is_too_fine(problem: Problem, plan: Schedule) -> bool:
 
 
 def on_grid(search: Planner, problem: Problem, plan: Schedule, budget: Budget) -> Schedule:
-    """It may be worse than the plan. Bounds that hold on the grid are dropped."""
+    """Search on the coarse grid. The result may be worse than the plan, and gives no bound."""
     coarse, bound = _rounded(problem, _grid(problem)), budget.findings.bound
     if (hint := retimed(coarse, plan)) is None:  # the waits leave no room for the rounding
         return plan
@@ -42,7 +42,7 @@ def on_grid(search: Planner, problem: Problem, plan: Schedule, budget: Budget) -
 
 
 def _grid(problem: Problem) -> Tick:
-    """It divides all shifts, so that the hours stay as they are."""
+    """The coarse time step. It divides all shifts, so that the hours stay as they are."""
     shifts = [each.shifts.ravel() for each in problem.resources.own_hours]
     grid = int(
         np.gcd.reduce(np.concatenate([*shifts, [3600 * TICKS_PER_UNIT, problem.resources.period]]))

@@ -21,7 +21,7 @@ Term = tuple[cp_model.LinearExprT, int]  # an expression, and its value under th
 
 
 class Way(NamedTuple):
-    """To run an operation: a machine, and a length with its pauses."""
+    """One way to run an operation: a machine, and a length with its pauses."""
 
     machine: int
     size: int
@@ -55,8 +55,8 @@ class ShopModel:
         self.machine_time: list[cp_model.LinearExprT] = []
         self.intervals: dict[int, list[cp_model.IntervalVar]] = defaultdict(list)  # by machine
         self.ways: list[list[Way]] = []
-        # By operation and batch machine: whether it has a load of its own there, and, by their
-        # durations, whether it rides in another's.
+        # By operation and batch machine: whether the operation leads a load there, and, by the
+        # carrier's duration, whether it rides in another operation's load.
         self.leads: dict[tuple[int, int], cp_model.IntVar] = {}
         self.rides: dict[tuple[int, int], dict[Tick, cp_model.IntVar]] = {}
         self.carriers, self.hinted_carrier = carriers(problem), hinted_carriers(problem, hint)
@@ -93,7 +93,7 @@ class ShopModel:
     def objective(
         self, whole: Problem, completions: Sequence[Term], high: int
     ) -> tuple[Any, IntegerWeights]:
-        """Given when each order of `whole` completes, at `high` at the latest.
+        """The objective's expression and weights, given each order's completion, at most `high`.
 
         The expression counts the objective in units of `weights.step`.
         """
@@ -150,7 +150,7 @@ class ShopModel:
         return self.problem.timed(np.flatnonzero(chosen), start, crew)
 
     def leading(self, operation: int, machine: int) -> cp_model.IntVar | None:
-        """Whether it holds the machine. None if it is sure to."""
+        """The flag that the operation holds the machine. None if it is sure to."""
         return self.leads.get((operation, machine), self.choices[operation][machine])
 
     def _add_operation(self, operation: int, low: int, high: int, on: int, at: int) -> None:
@@ -193,7 +193,7 @@ class ShopModel:
         self.choices.append(choice)
 
     def _in_loads(self, operation: int, way: Way) -> list[Way]:
-        """With a load of its own, or in that of another operation which takes no less time."""
+        """Split a way: in the operation's own load, or riding with one that takes no less time."""
         if not (others := self.carriers.get((operation, way.machine))):
             return [way]
         hinted = others.get(self.hinted_carrier.item(operation), 0) * way.hinted
@@ -207,7 +207,7 @@ class ShopModel:
         return [way._replace(flag=own, hinted=way.hinted and not hinted), *riding]
 
     def _in_hours(self, operation: int, way: Way, start: cp_model.IntVar, at: int) -> list[Way]:
-        """One for each length that its pauses can give it."""
+        """Split a way into one for each length that pauses between shifts can give it."""
         resources, need = self.problem.resources, self.problem.need.item(operation)
         crew = () if self.crews is None else self.crews[operation].tolist()
         if not way.size or (hours := resources.hours_to_start(way.machine, need, crew)) is ALWAYS:
@@ -244,7 +244,7 @@ class ShopModel:
             self._add_transfers(problem.transfers.release)
 
     def _add_transfers(self, release: Ints) -> None:
-        """Overlaps count by the clock here, which asks too much of work that pauses."""
+        """Overlaps count in clock time here, which is too strict for work that pauses."""
         problem = self.problem
         owner, machine = problem.option_owner.tolist(), problem.option_machine.tolist()
 

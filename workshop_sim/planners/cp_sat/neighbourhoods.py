@@ -1,7 +1,7 @@
 """CP-SAT on what annealing finds hard: to thread an order or two through all the others at once.
 
-Their operations are set free. The others keep their sequence on each machine and seat, and slide
-a little. The objective is the search's own, made linear around the plan.
+The operations of those orders are set free. The others keep their sequence on each machine and
+seat, and slide a little. The objective is the annealing's own, made linear around the plan.
 """
 
 from collections.abc import Iterator
@@ -27,9 +27,9 @@ from workshop_sim.planners.engine.prices import Prices, order_costs, rating
 from workshop_sim.planners.engine.resources import seating_of
 
 CALL_SECONDS = 0.02
-FIRST_SIZE, SMALLEST_SIZE, SIZE_STEP = 8, 4, 2  # operations set free; it seldom finishes many more
+FIRST_SIZE, SMALLEST_SIZE, SIZE_STEP = 8, 4, 2  # operations set free; CP-SAT seldom finishes more
 SLIDE, GROWTH = 2, 3  # typical durations: by which other work may slide, and the plan grow
-FINENESS = 100  # the objective's steps for one of tardiness
+FINENESS = 100  # the model's objective units for one time step of tardiness
 
 
 def improve_neighbourhoods(
@@ -57,7 +57,7 @@ def _improve(problem: Problem, plan: Schedule, budget: Budget, prices: Prices) -
 
 
 def _route(problem: Problem, plan: Schedule, size: int, rng: np.random.Generator) -> Flags:
-    """The operations of one order, and of more while they are few."""
+    """Choose `size` operations to set free: those of a random order, then of further orders."""
     place = rng.permutation(len(problem.due))[problem.order]
     when = np.abs(plan.start - rng.choice(plan.start))
     return np.argsort(np.lexsort((when, place))) < size
@@ -66,7 +66,7 @@ def _route(problem: Problem, plan: Schedule, size: int, rng: np.random.Generator
 def _replan(
     problem: Problem, plan: Schedule, free: Flags, prices: Prices, budget: Budget
 ) -> tuple[Schedule, bool]:
-    """And whether that is the best of all such plans."""
+    """Replan the free operations. Gives the plan, and whether CP-SAT proved it best."""
     free = np.isin(problem.group, problem.group[free])
     owner = problem.option_owner
     kept = free[owner] | (problem.option_machine == plan.machine[owner])

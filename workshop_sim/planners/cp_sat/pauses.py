@@ -1,4 +1,4 @@
-"""Work that pauses between shifts lasts longer. For each length, these give the starts."""
+"""Work that pauses between shifts lasts longer. Finds the starts that give each length."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -19,7 +19,7 @@ class Grid(NamedTuple):
 
 
 def lengths_from(hours: Hours, duration: Tick, grid: Grid) -> dict[int, Domain]:
-    """Of work that begins at the start."""
+    """By length with pauses: the starts at which work of this duration has that length."""
     shifts = hours.between(grid.now, grid.last + 1)
     overruns = hours.moment(hours.worked(shifts[:, 1]) - duration) + grid.unit
     edges = _edges(shifts, overruns, grid)
@@ -27,14 +27,14 @@ def lengths_from(hours: Hours, duration: Tick, grid: Grid) -> dict[int, Domain]:
 
 
 def lengths_until(hours: Hours, duration: Tick, grid: Grid) -> dict[int, Domain]:
-    """Of a changeover that leads up to the start."""
+    """As `lengths_from`, for a changeover that ends at the operation's start."""
     shifts = hours.between(grid.now, grid.last + 1)
     edges = _edges(shifts, hours.moment(hours.worked(shifts[:, 0]) + duration), grid)
     return _by_length(hours, edges, edges - hours.moment(hours.worked(edges) - duration), grid)
 
 
 def _edges(shifts: Ints, others: Ints, grid: Grid) -> Ints:
-    """Between two of them, the length is the same for every start."""
+    """Times between which the length is the same for every start."""
     edges = np.concatenate([[grid.now, grid.last + grid.unit], shifts.ravel(), others])
     return np.unique(np.clip(edges, grid.now, grid.last + grid.unit))
 

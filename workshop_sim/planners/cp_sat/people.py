@@ -9,11 +9,11 @@ from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr
 from workshop_sim.core.problem import NONE, Schedule
 from workshop_sim.planners.cp_sat.model import ShopModel
 
-MOST_SKILLS = 6  # of which every subset gets a limit of its own
+MOST_SKILLS = 6  # up to so many, every subset of the skills gets a limit of its own
 
 
 def add_people(shop: ShopModel, hint: Schedule) -> None:
-    """Leaves in `shop.hired` an operation, some places of its crew, and who may fill those."""
+    """Adds rows to `shop.hired`: an operation, some places in its crew, and a flag by candidate."""
     if shop.crews is None:
         return
     by_person: dict[int, list[tuple[Any, int]]] = defaultdict(list)
@@ -33,7 +33,7 @@ def _add_crew(
     hinted: list[int],
     by_person: dict[int, list[tuple[Any, int]]],
 ) -> tuple[IntervalVar, Counter[int]]:
-    """Gives its interval, and how many people of each skill it holds."""
+    """Gives the operation's interval, and how many people of each skill it holds."""
     resources, model, ways = shop.problem.resources, shop.model, shop.ways[operation]
     roles = resources.needs[shop.problem.need[operation]].roles
     start, end, sizes = shop.starts[operation], shop.ends[operation][0], [e.size for e in ways]
@@ -66,7 +66,7 @@ def _add_crew(
 
 
 def _add_skill_limits(shop: ShopModel, demands: list[tuple[IntervalVar, Counter[int]]]) -> None:
-    """They follow from the rest, but without them CP-SAT tries every way to fill a lost cause."""
+    """Redundant limits, without which CP-SAT tries every way to fill an impossible crew."""
     able, used = shop.problem.resources.skills, sorted({e for _, counts in demands for e in counts})
     sizes = range(1, len(used) + 1) if len(used) <= MOST_SKILLS else (1, len(used))
     for skills in (each for size in sizes for each in combinations(used, size)):

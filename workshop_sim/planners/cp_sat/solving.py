@@ -6,7 +6,7 @@ from ortools.sat.python import cp_model
 
 from workshop_sim.planners.computing.budget import Budget
 
-# Measured on 2 cores of an AMD EPYC. They only turn work into nominal seconds.
+# Measured on 2 cores of an AMD EPYC. These rates only turn work into nominal seconds.
 SECONDS_PER_DETERMINISTIC_UNIT = 12.0
 SETUP_SECONDS_PER_VARIABLE = 5e-5
 # For calls too short to repay a deeper analysis.
@@ -40,6 +40,6 @@ def solve(
     budget.charge(solver.response_proto.deterministic_time * SECONDS_PER_DETERMINISTIC_UNIT)
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return solver, status == cp_model.OPTIMAL
-    # Its values are junk now. UNKNOWN is a stop in presolve; the others are faults.
+    # The solver's values are invalid now. UNKNOWN is a stop in presolve; the others are faults.
     budget.findings.notes.add(f"CP-SAT returned {solver.status_name(status)}")
     return None, False

@@ -23,7 +23,7 @@ from workshop_sim.planners.placing.arrays import PlanArrays, Work, duration_of, 
 from workshop_sim.planners.placing.first_fit import KEEP_MACHINES, first_fit
 from workshop_sim.planners.placing.sequence import group_sequence
 
-LARGEST_WHOLE, WHOLE_SECONDS_PER_OPERATION = 260, 0.0005  # with less, loading it takes all the time
+LARGEST_WHOLE, WHOLE_SECONDS_PER_OPERATION = 260, 0.0005  # with less time, loading would use it all
 FIRST_SIZE, STRETCH_SECONDS = (
     25,
     0.01,
@@ -35,8 +35,8 @@ OBJECTIVE_OVER_TIES = 20
 class Tails(NamedTuple):
     """The longest paths through the later work to each order's completion, or -NEVER."""
 
-    from_operation: Ints  # from its start
-    from_machine: Ints  # from the moment it is free
+    from_operation: Ints  # from the operation's start
+    from_machine: Ints  # from the moment that the machine is free
     floor: Ints  # by order: the completion that the later work's own releases force
 
 

@@ -9,7 +9,7 @@ LARGEST_OBJECTIVE = 2**53  # CP-SAT reports its objective and bound as doubles
 
 
 class IntegerWeights(NamedTuple):
-    """No `value * step` is above its true weight, so a lower bound for these holds for those."""
+    """No `value * step` exceeds its true weight, so lower bounds hold for the true weights."""
 
     values: list[int]
     step: Fraction
@@ -17,7 +17,7 @@ class IntegerWeights(NamedTuple):
 
 
 def integer_weights(weights: Sequence[float], spans: Sequence[int]) -> IntegerWeights:
-    """For a weighted sum of terms that each run from 0 to its span."""
+    """Integer weights for a sum of terms that each run from 0 to their span."""
     ratios = [
         _ratio(weight) if span else Fraction() for weight, span in zip(weights, spans, strict=True)
     ]

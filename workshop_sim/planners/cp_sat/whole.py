@@ -41,7 +41,7 @@ def solve_whole(problem: Problem, hint: Schedule, budget: Budget, **parameters: 
     if not is_too_fine(problem, hint):
         return exactly(problem, hint, budget)
     found = min(hint, on_grid(exactly, problem, hint, budget), key=partial(cost, problem))
-    return exactly(problem, found, budget) if budget.left else found  # only that can prove it best
+    return exactly(problem, found, budget) if budget.left else found  # a proof needs exact times
 
 
 def _solve_exactly(problem: Problem, hint: Schedule, budget: Budget, **parameters: Any) -> Schedule:

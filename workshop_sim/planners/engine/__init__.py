@@ -1,1 +1,1 @@
-"""The one picture of a plan that every search works on."""
+"""The graph of a plan, which every search works on."""

@@ -15,7 +15,7 @@ BUCKETS_PER_OPERATION = 6
 
 
 def graph_of(problem: Problem, plan: Schedule, prices: Prices, random: Random) -> Struct:
-    """With the plan's machines and sequences. The times are the plan's, and need not be valid."""
+    """The graph with the plan's machines and sequences. The plan's times need not be valid."""
     count, orders = len(problem), len(problem.due)
     nodes, seating = count + orders + 1, seating_of(problem, plan)
     anchors = nodes + len(seating.operation)
@@ -105,7 +105,7 @@ def graph_of(problem: Problem, plan: Schedule, prices: Prices, random: Random) -
 
 
 def _horizon(problem: Problem, last: Tick) -> Tick:
-    """No search looks at plans that end later."""
+    """A time beyond which no search lets a plan end."""
     stops = np.append(problem.busy[:, 2], problem.held[:, 2])
     last = max(last, problem.now)
     span = last - problem.now + 4 * int(problem.option_duration.max() + problem.min_wait.max())
@@ -117,7 +117,10 @@ def _horizon(problem: Problem, last: Tick) -> Tick:
 
 
 def _tails(problem: Problem, horizon: Tick) -> Ints:
-    """By order: how much sooner its target is than the last, if it may be the one furthest past."""
+    """By order: how long before the last target its own lies, for makespan or max lateness.
+
+    NONE for an order that cannot be the one furthest past its target.
+    """
     target = problem.target
     counts = (
         (target != NEVER) & (target - target.min() <= horizon - problem.now) & problem.by_latest
@@ -128,7 +131,10 @@ def _tails(problem: Problem, horizon: Tick) -> Ints:
 def _options(
     problem: Problem, prices: Prices, calendars: Calendars, resources: Table, stops: Table
 ) -> tuple[Table, Ints]:
-    """With each one's operation. To wait for its start in an earlier plan is one more option."""
+    """The table of options, and each option's operation.
+
+    Waiting for the operation's start in an earlier plan counts as one more option.
+    """
     source, earlier, unit = (
         np.arange(len(problem.option_machine)),
         prices.earlier,
@@ -166,7 +172,7 @@ def _options(
         options["choice"] = source - problem.first_option[owner]
         options["choices"] = np.diff(problem.first_option)[owner]
     options["family"] = np.where(works & (own["table"] != NONE), problem.family[owner], NONE)
-    # A stop that changes the family matters to all later work, since that passes the family on.
+    # A machine with changeovers is never clear: all its work inherits a family from earlier work.
     clear = np.where(own["stop_stop"] > own["first_stop"], stops["end"][own["stop_stop"] - 1], 0)
     clear[own["table"] != NONE] = NEVER
     is_simple = (options["calendar"] == NONE) & (options["gate"] == NONE) & (options["size"] == 0)
@@ -184,10 +190,10 @@ def _options(
 def _operations(
     problem: Problem, owner: Ints, seating: Seating, size: int, tails: Ints, first_overlap: Ints
 ) -> tuple[Table, Table]:
-    """With their links."""
+    """The table of operations, and the table of their links."""
     count, orders = len(problem), len(problem.due)
     nodes, last = count + orders + 1, problem.last_operations
-    # An order's completion leads to the plan's end only where that counts.
+    # An order's completion is linked to the plan's end only if the order has a tail.
     ends = count + np.flatnonzero(tails != NONE)
     source = np.concatenate([problem.link_source, last, ends])
     target = np.concatenate(
@@ -263,7 +269,7 @@ def _places(
     heads, under_way = places[anchors:-1], first_stops["start"] <= problem.now
     heads["end"] = np.where(under_way, first_stops["end"], 0)
     past = problem.fitted[problem.fitted[:, 1] <= problem.now]
-    heads["family"][past[:, 0]] = past[:, 3]  # the last of each machine stands
+    heads["family"][past[:, 0]] = past[:, 3]  # each machine's last row wins
     sets = under_way & (first_stops["family"] != NONE)
     heads["family"][sets] = first_stops["family"][sets]
 
@@ -275,14 +281,14 @@ def _places(
     ring = linked[np.lexsort(keys)]
     places["before"] = places["after"] = size - 1
     following = np.append(ring[1:], NONE)
-    is_anchor = ring >= anchors  # each is the last of its ring, and leads to the first
+    is_anchor = ring >= anchors  # an anchor sorts last in its ring, and leads to the first place
     following[is_anchor] = ring[np.append(0, np.flatnonzero(is_anchor)[:-1] + 1)]
     places["after"][ring], places["before"][following] = following, ring
     return places
 
 
 def _turns_in_loads(problem: Problem, plan: Schedule, options: Table, places: Ints) -> list[Ints]:
-    """Keys to sort by. The longest begins a load, and of those the one that it had to wait for."""
+    """Sort keys that begin each load with its longest operation; on a tie, the last ready."""
     ready, source = options["release"].copy(), problem.link_source
     np.maximum.at(ready, problem.link_target, plan.end[source] + problem.min_wait[source])
     return [-ready[places], -options["duration"][places]]

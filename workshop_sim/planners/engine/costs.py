@@ -1,6 +1,6 @@
-"""What a plan costs. The *value* is what counts; the *guide* is what searches descend.
+"""What a plan costs. The *value* is the objective; the *guide* is what searches minimise.
 
-The guide is the value, tilted towards plans that leave room.
+The guide is the value, plus prices that favour plans which leave room for more work.
 """
 
 from workshop_sim.planners.computing.kernels import inline, step
@@ -12,7 +12,7 @@ from workshop_sim.planners.engine.rings import keep
 
 @step
 def _fees(graph: Graph, number: int) -> float:
-    """For leaving the earlier plan's machine, its sequence there, or only its time."""
+    """The fee for a change from the earlier plan: of machine, of sequence, or only of start."""
     place, earlier = graph.places[number], graph.operations[number].earlier
     option, before = graph.options[place.option], place.before
     if not option.stays:
@@ -68,12 +68,12 @@ def rescore(graph: Graph) -> tuple[float, float]:
 
 @step
 def accept(graph: Graph, guide: float, value: float) -> None:
-    """Keep the move that made these changes."""
+    """Keep the move, add its changes to the guide and the value, and save a new best plan."""
     keep(graph)
     graph.guide += guide
     graph.value += value
     gain = 0.0 if graph.by_guide else graph.best_value - graph.value
-    noise = 1e-7 * graph.typical  # the sums are kept up move by move
+    noise = 1e-7 * graph.typical  # rounding errors, since the sums are updated move by move
     if gain > noise or (gain > -noise and graph.guide < graph.best_guide):
         graph.best_guide, graph.best_value = graph.guide, graph.value
         for index in range(graph.unsaved_count):

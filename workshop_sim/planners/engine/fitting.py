@@ -12,7 +12,7 @@ Fit = tuple[Tick, Tick, int, Tick]  # start, end, the machine's family afterward
 
 @inline
 def passed_on(graph: Graph, link: Record, source: int, option: Record) -> Tick:
-    """The first start that a link leaves its target on this option."""
+    """The earliest start that a link allows its target on this option."""
     end = graph.places[source].end
     if link.overlap != NONE:
         end = _sent_ahead(graph, link, source, option)
@@ -29,7 +29,7 @@ def _sent_ahead(graph: Graph, link: Record, source: int, option: Record) -> Tick
 
 @inline
 def least_wait(graph: Graph, link: Record, source: int, target: int) -> Tick:
-    """As both are placed now. It is below 0 where pieces are sent ahead."""
+    """The link's least wait on its current machines. Negative where pieces are sent ahead."""
     if link.overlap == NONE:
         return int(link.least)
     sent = _sent_ahead(graph, link, source, graph.options[graph.places[target].option])
@@ -47,7 +47,7 @@ def parts_ready(graph: Graph, operation: Record, option: Record) -> Tick:
 
 @inline
 def changeover(graph: Graph, machine: int, left: int, family: int) -> Tick:
-    """From the family that the machine was left in."""
+    """The changeover time on the machine from the family `left` to `family`."""
     if family == NONE:
         return 0
     return int(graph.tables[graph.resources[machine].table + left * graph.families + family])
@@ -66,7 +66,7 @@ def fit(graph: Graph, option: Record, before: Record, ready: Tick) -> Fit:
 
 @step
 def _joins(graph: Graph, option: Record, before: Record, ready: Tick) -> bool:
-    """A load is never put off or lengthened. To make it wait, put the late operation first."""
+    """Whether the operation can join the load at `before` without delaying or lengthening it."""
     if option.size > before.room or ready > before.start or option.duration > before.length:
         return False
     own = graph.options[before.option]
@@ -81,7 +81,7 @@ def _joins(graph: Graph, option: Record, before: Record, ready: Tick) -> bool:
 
 @inline
 def load_after(option: Record, before: Record, start: Tick) -> tuple[int, Tick]:
-    """The room that is left in its load, and the load's duration."""
+    """The room left in the operation's load once it is in, and the load's duration."""
     if start < before.end:
         return before.room - option.size, before.length
     return option.capacity - option.size, option.duration
@@ -89,7 +89,7 @@ def load_after(option: Record, before: Record, start: Tick) -> tuple[int, Tick]:
 
 @inline
 def is_rider(graph: Graph, place: Record) -> bool:
-    """It has joined the load before it."""
+    """Whether the operation at this place has joined the load before it."""
     option = graph.options[place.option]
     return bool(option.size and place.room + option.size < option.capacity)
 

@@ -1,4 +1,4 @@
-"""A graph as Python holds it."""
+"""The Python side of the engine: builds a plan's graph, and reads schedules back from it."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from workshop_sim.planners.engine.rings import keep, touch, wake
 from workshop_sim.planners.engine.survey import survey
 from workshop_sim.planners.engine.timing import retime
 
-FIRST_PATIENCE = 400  # for a plan that may be far from its earliest times
+FIRST_PATIENCE = 400  # changes of one operation; a first plan may be far from its earliest times
 
 
 class Engine:
@@ -60,7 +60,7 @@ def _begin(address: int) -> bool:
     for number in range(graph.nodes):
         touch(graph, number)
         wake(graph, number)
-    graph.keeps_seats = 1  # those of a valid plan are sure to do
+    graph.keeps_seats = 1  # a valid plan's seats are sure to work
     if not retime(graph, int64(FIRST_PATIENCE), int64(NEVER)):
         return False
     graph.keeps_seats = 0

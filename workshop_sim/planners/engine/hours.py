@@ -8,7 +8,7 @@ from workshop_sim.planners.engine.layout import INDEX_SIZE, Graph
 
 @inline
 def _shift_at(graph: Graph, calendar: int, time: Tick) -> int:
-    """The first that closes after the time."""
+    """The row of the first shift that closes after the time."""
     stretch = min(max(time - graph.now, 0) >> graph.shift_bits, INDEX_SIZE - 1)
     row = graph.shift_index[calendar * INDEX_SIZE + stretch]
     while graph.shifts[row].closes <= time:
@@ -31,7 +31,7 @@ def span(graph: Graph, calendar: int, ready: Tick, duration: Tick) -> tuple[Tick
 
 @inline
 def last_start(graph: Graph, calendar: int, end: Tick, duration: Tick) -> Tick:
-    """From which the work ends no later."""
+    """The latest start from which the work ends by `end`."""
     if calendar == NONE:
         return end - duration
     row = _shift_at(graph, calendar, end)
@@ -44,7 +44,7 @@ def last_start(graph: Graph, calendar: int, end: Tick, duration: Tick) -> Tick:
 
 @step
 def first_start(graph: Graph, calendar: int, end: Tick, duration: Tick) -> Tick:
-    """From which the work ends no sooner. It leaves a grain of work for after a pause."""
+    """The first start from which work ends at `end` or later. After a pause, a grain is left."""
     if calendar != NONE:
         opens = graph.shifts[_shift_at(graph, calendar, end - 1)].opens
         end = opens + graph.grain if end <= opens else end

@@ -22,9 +22,9 @@ Graph = Any  # in a kernel: a record of LAYOUT
 # starts. Work that takes no resource has `nowhere` on both sides.
 PLACE = record(
     "start end before after option "
-    "family "  # that it leaves its machine in
+    "family "  # the family that the operation leaves its machine in
     "key "  # its start before this move: operations are timed, and get seats, in this order
-    "turn "  # when its predecessors let it start, before hours and stops
+    "turn "  # its earliest start, before working hours and stops delay it
     "changeover resource "
     "room length "  # on a batch machine: what its load can still take, and that load's duration
     "is_guess "  # a move has set its times, and it has not been timed since
@@ -36,53 +36,53 @@ OPERATION = record(
     "first_part first_next stop_next "  # its links, from predecessors and then to successors
     "first_seat first_role stop_seat "  # its further places: in pools, and then for its crew
     "first_member stop_member "  # its group
-    "queued behind "  # of a group's first member: it waits to be timed, before this one
+    "queued behind "  # of a group's first member: in the timing queue; the next in its bucket
     "changes "  # how often this move has changed it
     "unsaved "  # it has changed since the best plan
     "latest "  # the last start that makes no order later
     "first_option stop_option order "
-    "rigid "  # its group's waits leave no play
+    "rigid "  # its group's waits are fixed, so the group moves as one
     "in_line "  # in its group, each member follows the one before
     "least "  # the first start that keeps its group's longest waits
     "was_start was_end was_family was_room was_length "  # while its group is timed
-    "missing "  # of a group's first member: its parts that are still to be put back
-    "wish "  # likewise: the start that sets its turn
+    "missing "  # of a group's first member: predecessors that are still to be put back
+    "wish "  # its preferred start, which orders the work that is put back
     "earlier "  # its start in an earlier plan
     "first_choice stop_choice",  # of a place on a seat: the resources that would do
-    "pressure",  # the weight of a late order that it holds up
+    "pressure",  # the weight of a late order that the operation holds up
 )
 OPTION = record(  # what every move reads comes last, beside the prices
     "gate "  # the calendar in which unattended work must start
     "capacity kind "  # on a batch machine; `kind` is the family that its load must have
     "need roles "  # for named people
     "choice choices "  # which of the operation's machines it is, and of how many
-    "known "  # no changeover begins sooner
-    "stays "  # it is the machine of an earlier plan
+    "known "  # when the order is known; no changeover begins sooner
+    "stays "  # the option is on the machine that an earlier plan chose
     "machine calendar family "
     "resource "  # NONE if it holds none
     "size "  # its part of a batch machine's capacity, or 0
-    "clear "  # from then on, it needs no look at hours, stops, changeovers or loads
+    "clear "  # from this time on, hours, stops, changeovers and loads cannot affect it
     "duration release",
     "price delay fee",
 )
-# One that sends ahead has a row of overlaps for each pair of machines, from `overlap` on.
+# A link that sends ahead has a row of overlaps for each pair of machines, from `overlap` on.
 LINK = record("other least most overlap")
 OVERLAP = record("time calendar")
 RESOURCE = record("first_stop stop_stop table calendar cursor")
-# Other work or downtime. A family may run before it only if the changeover from that to `wanted`
-# fits in `allowance`. It leaves the machine in `family`, unless that is NONE.
+# Other work or downtime. Work may run before a stop only if the changeover from its family to
+# `wanted` fits in `allowance`. The stop leaves the machine in `family`, unless that is NONE.
 STOP = record("start end family wanted allowance")
 SHIFT = record("opens closes")
-# `tail` is added to its completion for the end of the whole plan. It is NONE if it does not count.
+# The plan ends no sooner than the order's completion plus `tail`. NONE: the order does not count.
 ORDER = record("first stop due tail", "weight")
 
 LAYOUT = Layout(
     record(
-        "count nodes place_count "  # operations; with the completions; with all else
+        "count nodes place_count "  # operations; those plus the completions; all places
         "anchors nowhere order_count group_count families "
         "now horizon grain shift_bits "
-        "person_offset "  # from a person's number as a pool to that as a resource
-        "rota "  # its address
+        "person_offset "  # added to a person's pool number, gives their resource number
+        "rota "  # the rota's address
         "by_latest by_guide looks_ahead sends joins replans keeps_seats "  # flags
         "bucket_count lowest waiting first_key "  # of the queue of groups
         "touched_count unsaved_count critical_count "

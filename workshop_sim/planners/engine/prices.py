@@ -20,21 +20,21 @@ class Prices(NamedTuple):
 
     completion: float  # for each tick until an order completes
     work: float  # for each tick of machine time
-    room_counts: bool = False  # the prices are worth some of the objective, or else only break ties
+    room_counts: bool = False  # if False, these prices only break ties in the objective
 
     # With orders to come. Time counts from now.
     delay: Floats | None = None  # by machine: for each tick that a typical operation is put off
     typical: float = 1.0  # the duration of that operation
-    length_power: float = 0.0  # a longer one counts for its length to this power
-    most_length: float = 1.0  # typical durations, beyond which it counts for no more
+    length_power: float = 0.0  # an operation's price of delay grows with its length to this power
+    most_length: float = 1.0  # typical durations, at which that growth stops
     reach: float = 1.0  # the price of delay fades to nothing at this time
     discount: float = 0.0  # for each tick: far lateness is less certain, and counts for less
     blur: float = 0.0  # how uncertain a completion is, as a share of the time until then
 
     # With a plan to keep to. These are in ticks of the objective itself.
     earlier: Schedule | None = None
-    change: float = 0.0  # for each operation that leaves its machine
-    resequence: float = 0.0  # for each that only leaves its sequence there
+    change: float = 0.0  # for each operation that changes machine
+    resequence: float = 0.0  # for each that only changes sequence on its machine
     slide: float = 0.0  # for each that only starts at another time
 
     def unit(self, problem: Problem) -> float:
@@ -44,12 +44,12 @@ class Prices(NamedTuple):
         )
 
     def keeping(self, earlier: Schedule, change: float) -> Self:
-        """With this price for a change of machine, and a part of it for a smaller change."""
+        """These prices, plus `change` for a change of machine and less for smaller changes."""
         fees = SEQUENCE_SHARE * change, SLIDE_SHARE * change
         return self._replace(earlier=earlier, change=change, resequence=fees[0], slide=fees[1])
 
     def of_delay(self, machine: Ints, duration: Ints) -> Floats:
-        """To be multiplied by t x (2 reach - t), for work whose middle is at the time t."""
+        """The price of delay. Multiply by t x (2 reach - t) for work whose middle is at time t."""
         if self.delay is None:
             return np.zeros(len(machine))
         length: Floats = np.minimum(duration / self.typical, self.most_length) ** self.length_power
@@ -60,7 +60,7 @@ PLAIN = Prices(completion=0.0, work=0.05)  # only enough to lead across plateaus
 
 
 def _expected_tardiness(now: int, blur: float, discount: float, end: Any, due: Any) -> Any:
-    """From now on. An order that is planned to be just in time will often be late."""
+    """Smoothed tardiness from now on: an order planned just in time will often be late."""
     over, spread, overdue = 1.0 * (end - due), blur * (end - now), (now - due) * (now > due)
     allowed = 1.0 * (due - now + overdue)
     late = 0.5 * (over + np.sqrt(over * over + spread * spread)) - overdue
@@ -79,12 +79,12 @@ expected_tardiness, late_cost = inline(_expected_tardiness), inline(_late_cost)
 
 
 def late_price(problem: Problem) -> float:
-    """In ticks of tardiness, or 0 unless the objective counts late orders."""
+    """The price of a late order in ticks of tardiness; 0 unless the objective counts them."""
     return LATE_ORDER * problem.typical_duration * (problem.objective == "weighted_late_orders")
 
 
 def order_costs(problem: Problem, prices: Prices, ends: Ints) -> Floats:
-    """Each order's part of the guide, if it completes then. A latest completion is not in it."""
+    """Each order's part of the guide, given its end. Makespan and max lateness are left out."""
     costs: Floats = np.multiply(prices.completion, ends - problem.now, dtype=float)
     if problem.by_latest:
         return costs
@@ -98,7 +98,7 @@ def order_costs(problem: Problem, prices: Prices, ends: Ints) -> Floats:
 
 
 def rating(problem: Problem, prices: Prices, plan: Schedule) -> tuple[float, float]:
-    """The less the better: the objective where that comes first, and then the guide."""
+    """A sort key for plans: the objective (0 if `room_counts`), and then the guide."""
     ends = problem.committed_end.copy()
     np.maximum.at(ends, problem.order, plan.end)
     duration = problem.option_duration[problem.option_machine == plan.machine[problem.option_owner]]
@@ -115,7 +115,7 @@ def rating(problem: Problem, prices: Prices, plan: Schedule) -> tuple[float, flo
 
 
 def _fees(problem: Problem, prices: Prices, plan: Schedule, earlier: Schedule) -> float:
-    """An operation has left its sequence if it follows one that it used to precede."""
+    """The fees for changes. An operation is resequenced if it follows one it used to precede."""
     stays = plan.machine == earlier.machine
     queues = (
         stays & (plan.end > plan.start) & ~np.isin(plan.machine, [*problem.resources.unlimited])

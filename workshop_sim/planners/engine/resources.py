@@ -22,7 +22,7 @@ class Seating(NamedTuple):
 
 
 class Calendars:
-    """Each distinct calendar's shifts up to the horizon, between two shifts with no end."""
+    """Each distinct calendar's shifts up to the horizon, padded with an endless one at each end."""
 
     def __init__(self, problem: Problem, horizon: Tick) -> None:
         resources, now = problem.resources, problem.now
@@ -42,7 +42,7 @@ class Calendars:
 
 
 def seating_of(problem: Problem, plan: Schedule) -> Seating:
-    """In the order of their starts, all take the seat that has been free the longest."""
+    """In order of start, each operation takes the seat that has been free the longest."""
     resources = problem.resources
     operation, wanted, taken = _seats(problem, plan)
     first_seat = problem.machine_count + np.cumsum([0, *resources.pool_sizes])
@@ -65,7 +65,7 @@ def seating_of(problem: Problem, plan: Schedule) -> Seating:
 
 
 def _seats(problem: Problem, plan: Schedule) -> tuple[Ints, Ints, Ints]:
-    """By place on a seat: its operation, the pool that it needs, and the one that it holds."""
+    """By place on a seat: its operation, the pool that it needs, and the pool that it holds."""
     resources = problem.resources
     pools, first = resources.need_pools
     first, places = spans(first, problem.need % (len(first) - 1))
@@ -81,7 +81,7 @@ def _seats(problem: Problem, plan: Schedule) -> tuple[Ints, Ints, Ints]:
 
 
 def resources_of(problem: Problem, seating: Seating, calendars: Calendars) -> tuple[Table, ...]:
-    """With their stops, of which the last never comes, and the tables of changeovers."""
+    """The resources, their stops and the changeover tables. Each last stop is a sentinel."""
     count = int(seating.first_seat[-1])
     never = np.column_stack([np.arange(count), np.full((count, 2), 3 * NEVER)])
     rows = np.concatenate([problem.busy[problem.busy[:, 2] > problem.now], seating.stops, never])

@@ -20,13 +20,13 @@ def touch(graph: Graph, place: int) -> None:
 
 @inline
 def timed(graph: Graph, place: int) -> Record:
-    """The place that holds this one's times: its operation's place on the machine."""
+    """The record with this place's times: its operation's place on the machine."""
     return graph.places[graph.places[place].owner]
 
 
 @inline
 def wake(graph: Graph, operation: int) -> None:
-    """Queue its group to be timed."""
+    """Queue the operation's group to be timed."""
     first = graph.operations[operation].first_member
     head = graph.operations[first]
     if not head.queued:
@@ -40,7 +40,7 @@ def wake(graph: Graph, operation: int) -> None:
 
 @inline
 def next_woken(graph: Graph) -> int:
-    """The first member of the queued group with about the least key. One must be waiting."""
+    """Pop the first member of the group with about the least key. The queue must not be empty."""
     word = graph.lowest
     while not graph.filled[word]:
         word += 1
@@ -66,7 +66,7 @@ def unlink(graph: Graph, place: int) -> None:
 
 @step
 def link(graph: Graph, place: int, resource: int, before: int) -> None:
-    """The place must have been unlinked in this move. With the resource NONE, it stays so."""
+    """Insert a place that this move has unlinked after `before`, unless the resource is NONE."""
     if resource != NONE:
         own, after = graph.places[place], graph.places[before].after
         touch(graph, before)
@@ -77,7 +77,7 @@ def link(graph: Graph, place: int, resource: int, before: int) -> None:
 
 @step
 def vacate(graph: Graph, operation: int) -> None:
-    """Take it off its machine and its seats."""
+    """Take the operation off its machine and its seats."""
     unlink(graph, operation)
     for seat in range(
         graph.operations[operation].first_seat, graph.operations[operation].stop_seat
@@ -87,7 +87,7 @@ def vacate(graph: Graph, operation: int) -> None:
 
 @step
 def take_out(graph: Graph, operation: int) -> None:
-    """As `vacate`, and wake the work that came after it."""
+    """As `vacate`, and wake the work that came after the operation."""
     own = graph.operations[operation]
     wake(graph, graph.places[operation].after)
     for seat in range(own.first_seat, own.stop_seat):
@@ -124,7 +124,7 @@ def undo(graph: Graph) -> None:
 
 @step
 def keep(graph: Graph) -> None:
-    """The move stands, and cannot be undone."""
+    """Make the move permanent, so that `undo` returns to this state."""
     for index in range(graph.touched_count):
         place = graph.touched[index]
         own, operation = graph.places[place], graph.operations[place]

@@ -13,7 +13,7 @@ from workshop_sim.planners.staffing.rota import FREE, IN_THE_WAY, LIKED, rota_at
 
 @inline
 def _seat_free(graph: Graph, resource: int, before: int, start: Tick, end: Tick) -> Tick:
-    """The start if the seat is free until the end, or else the next time worth a try."""
+    """`start` if the seat is free until `end`, or else the next time worth a try."""
     row, free = graph.resources[resource].first_stop, max(start, timed(graph, before).end)
     while graph.stops[row].start < free + end - start:
         free, row = max(free, graph.stops[row].end), row + 1
@@ -32,9 +32,9 @@ def _next_stop(graph: Graph, resource: int, time: Tick) -> Record:
 def _gap_on(
     graph: Graph, resource: int, start: Tick, end: Tick, key: Tick
 ) -> tuple[int, Tick, Tick]:
-    """The place to follow, when that is free, and the time to spare before the next.
+    """The place to follow, when the seat is free there, and the time to spare before the next.
 
-    It takes a gap if there is one. Failing that, it goes ahead of work with a higher key.
+    The work takes a gap if there is one. Otherwise it goes ahead of work with a higher key.
     """
     graph.work += 1
     before = last_ended(graph, resource, start)
@@ -49,7 +49,7 @@ def _gap_on(
 
 @step
 def best_seat(graph: Graph, seat: int, start: Tick, end: Tick, key: Tick) -> tuple[int, int, Tick]:
-    """A resource for this place in a pool, the place to follow there, and when that is free."""
+    """The best resource for this place in a pool, the place to follow, and when it is free."""
     needs, operation = graph.operations[seat], graph.operations[graph.places[seat].owner]
     best, least = (needs.first_choice, graph.nowhere, 2 * NEVER), -NEVER
     for resource in range(needs.first_choice, needs.stop_choice):
@@ -76,9 +76,9 @@ def best_crew(
     key: Tick,
     whim: float,
 ) -> tuple[Tick, Tick]:
-    """As `hire`, for `seat_crew` to take. It likes the people that it has or had.
+    """As `hire`, preferring the operation's current or last crew. `seat_crew` takes the result.
 
-    whim: if above 0, it likes each person with this chance instead.
+    whim: if above 0, each person is preferred with this chance instead.
     """
     rota, operation = rota_at(graph.rota), graph.operations[number]
     need = rota.needs[option.need]
@@ -108,7 +108,7 @@ def best_crew(
 
 @step
 def seat_crew(graph: Graph, number: int, wakes: bool) -> bool:
-    """The one that `best_crew` has found. Whether that has changed a sequence."""
+    """Seat the crew that `best_crew` has found. True if a person's sequence has changed."""
     rota, operation, changed = rota_at(graph.rota), graph.operations[number], False
     for seat in range(operation.first_role, operation.stop_seat):
         own = graph.places[seat]
@@ -139,7 +139,7 @@ def _count_change(graph: Graph, operation: Record) -> None:
 
 @inline
 def _crew_free(graph: Graph, operation: Record, start: Tick, end: Tick) -> Tick:
-    """As `_seat_free`, for the crew that it has, which is left in the rota. NONE if it has none."""
+    """As `_seat_free`, for the current crew, which is copied to the rota. NONE with no crew."""
     rota, free = rota_at(graph.rota), NONE
     for seat in range(operation.first_role, operation.stop_seat):
         own, pool = graph.places[seat], NONE
@@ -154,7 +154,7 @@ def _crew_free(graph: Graph, operation: Record, start: Tick, end: Tick) -> Tick:
 def _take_crew(
     graph: Graph, number: int, start: Tick, end: Tick, may_reseat: bool
 ) -> tuple[Tick, Tick]:
-    """The start and the end, or a later start to try."""
+    """Keep or replace the operation's crew. Gives the start and end, or a later start to try."""
     rota, operation, place = rota_at(graph.rota), graph.operations[number], graph.places[number]
     option, before = graph.options[place.option], graph.places[place.before]
     joins = option.size and start < before.end
@@ -179,7 +179,7 @@ def _take_crew(
 
 @inline
 def _crew_back(graph: Graph, operation: Record, start: Tick, end: Tick) -> Tick:
-    """When the first stop of its crew that lies in this time is over, or else the start."""
+    """The earliest end of a crew member's stop between `start` and `end`, or else `start`."""
     back = NEVER
     for seat in range(operation.first_role, operation.stop_seat):
         if graph.places[seat].resource != NONE:
@@ -190,7 +190,7 @@ def _crew_back(graph: Graph, operation: Record, start: Tick, end: Tick) -> Tick:
 
 @step
 def take_seats(graph: Graph, number: int, found: Fit, may_reseat: bool) -> Fit:
-    """An operation keeps a seat while that holds nothing up."""
+    """Delay `found` until the operation has its seats. It keeps a seat that causes no delay."""
     operation, place = graph.operations[number], graph.places[number]
     option = graph.options[place.option]
     while found[1] <= graph.horizon:

@@ -10,7 +10,7 @@ from workshop_sim.planners.engine.rings import timed
 
 @step
 def survey(graph: Graph) -> None:
-    """Later moves make it stale, which only blunts them."""
+    """Set latest starts and pressures. Moves make them stale, which only weakens the search."""
     _sort_groups(graph)
     _survey_orders(graph)
     graph.critical_count = 0
@@ -40,7 +40,7 @@ def _middle(graph: Graph, first: int) -> Tick:
 
 @inline
 def _sort_groups(graph: Graph) -> None:
-    """By insertion, since they were in order at the last survey."""
+    """Sort the groups by time. Insertion sort suits: they were in order at the last survey."""
     sequence = graph.sequence
     for position in range(1, graph.group_count):
         first, slot = sequence[position], position
@@ -71,7 +71,7 @@ def _survey_orders(graph: Graph) -> None:
 
 @step
 def survey_operation(graph: Graph, number: int) -> float:
-    """Sets its latest start, and gives its pressure."""
+    """Set the operation's latest start, and give its pressure."""
     operation, place = graph.operations[number], graph.places[number]
     after, following = graph.places[place.after], graph.operations[place.after]
     end = following.latest - after.changeover
@@ -99,7 +99,7 @@ def survey_operation(graph: Graph, number: int) -> float:
 
 @inline
 def _bound_by_parts(graph: Graph, member: int) -> None:
-    """To put it off also puts off the parts that may not wait."""
+    """Cap the member's latest start: a delay also delays predecessors that have a longest wait."""
     operation = graph.operations[member]
     for index in range(operation.first_part, operation.first_next):
         link = graph.links[index]

@@ -1,8 +1,8 @@
 """Starts all work as early as its links and sequences allow, and times only what a move affects.
 
-Groups are timed from a queue, by their starts before the move. One that changes wakes those that
-follow it. A longest wait points backwards, so a group may be timed more than once. A move that
-leaves no valid plan shows as work that keeps changing.
+Groups are timed from a queue, by their starts before the move. A group that changes *wakes*
+(queues) its followers. A longest wait points backwards, so a group may be timed more than once. A
+move that leaves no valid plan shows as work that keeps changing.
 """
 
 from workshop_sim.core.ticks import NEVER, Tick, int64
@@ -17,9 +17,9 @@ from workshop_sim.planners.engine.seats import take_seats
 
 @step
 def retime(graph: Graph, patience: int, overrun: Tick) -> bool:
-    """Time all that is woken. False if an operation changes more than `patience` times.
+    """Time all woken groups. False if an operation changes more than `patience` times.
 
-    False too if one comes to start more than `overrun` after its latest start.
+    False too if an operation would start more than `overrun` after its latest start.
     """
     limit = graph.work + 4 * patience * graph.place_count
     while graph.waiting:
@@ -49,7 +49,7 @@ def retime(graph: Graph, patience: int, overrun: Tick) -> bool:
 
 @inline
 def _time(graph: Graph, number: int, least: Tick, may_reseat: bool) -> bool:
-    """Whether that has changed anything."""
+    """Time one operation, no sooner than `least`. True if its times, family or load changed."""
     operation, place = graph.operations[number], graph.places[number]
     option, before = graph.options[place.option], graph.places[place.before]
     ready = max(parts_ready(graph, operation, option), option.release, least)
@@ -79,7 +79,7 @@ def _time(graph: Graph, number: int, least: Tick, may_reseat: bool) -> bool:
 
 @inline
 def wake_followers(graph: Graph, number: int, end: Tick) -> None:
-    """Those that this end would hold up. Give the later of its ends before and after a change."""
+    """Wake the work that `end` would hold up. Pass the later of the old and the new end."""
     operation, after = graph.operations[number], graph.places[graph.places[number].after]
     if (end >= after.turn) | (after.changeover > 0):
         wake(graph, after.owner)
@@ -103,7 +103,7 @@ def wake_moved(graph: Graph, number: int) -> None:
 
 @inline
 def _slide_group(graph: Graph, first: int) -> bool:
-    """A short cut: a rigid group moves as one, if no move has bent it and nothing is in its way."""
+    """A short cut: shift a rigid group as one. False if a move has changed it or it may collide."""
     head, shift, floor = graph.operations[first], -NEVER, -NEVER
     if not head.rigid:
         return False
@@ -138,7 +138,7 @@ def _slide_group(graph: Graph, first: int) -> bool:
 
 @inline
 def least_end(graph: Graph, operation: Record) -> Tick:
-    """That keeps its successors from waiting too long."""
+    """The earliest end that keeps the operation's successors within their longest waits."""
     end = -NEVER
     for index in range(operation.first_next, operation.stop_next):
         following = graph.links[index]
@@ -148,7 +148,7 @@ def least_end(graph: Graph, operation: Record) -> Tick:
 
 @step
 def _time_member(graph: Graph, member: int, may_reseat: bool) -> bool:
-    """Whether that may have disturbed another member on one of its resources."""
+    """Time a member. True if that may have disturbed another member on a shared resource."""
     operation = graph.operations[member]
     changed = _time(graph, member, operation.least, may_reseat)
     shares = operation.first_member <= graph.places[member].after < operation.stop_member
@@ -167,7 +167,7 @@ def _time_group(graph: Graph, first: int, patience: int) -> bool:
     rounds, again, moved = 0, True, False
     while again:
         rounds, again = rounds + 1, False
-        changes = head.changes  # which a change of seat adds to
+        changes = head.changes  # a change of seat adds to this count
         may_reseat = rounds <= 2 and changes <= 3 and not graph.keeps_seats
         for member in range(first, head.stop_member):
             again |= _time_member(graph, member, may_reseat)

@@ -20,15 +20,15 @@ from workshop_sim.planners.rules.rule import rule
 from workshop_sim.planners.search.annealing import anneal
 from workshop_sim.planners.search.fronts import on_front
 
-MOST_DISPATCH_SHARE = 0.5  # of the time for an answer, once there is a plan to start from
+MOST_DISPATCH_SHARE = 0.5  # of the time for answering an event, once there is a plan to start from
 
 _EASE = "min(max(slack, 0) / max(work_left, 1e-9), 100)"  # an order may have no due date
-# The terms of the field's best rules for tight due dates, put off by slack as in COVERT.
+# The terms of the field's best rules for tight due dates, scaled up by slack as in COVERT.
 BLEND = rule(
     "(time + (0.4 * next_queue + 0.3 * next_time + 0.05 * work_left) + 3 * changeover)"
     f" * (1 + {_EASE} * {_EASE}) / max(weight, 1e-9)"
 )
-# Where the due dates count in another way, or not at all.
+# For objectives in which the due dates count in another way, or not at all.
 FIRST_RULES = {
     "mean_flow_time": rule("time + 0.5 * next_queue + 0.4 * next_time + 3 * changeover"),
     "max_lateness": rule("slack + 3 * changeover"),
@@ -86,7 +86,7 @@ class _Search:
         return rating(self._problem, self._prices, plan)[1]
 
     def anneal(self, problem: Problem, plan: Schedule, budget: Budget) -> Schedule:
-        """The more time there is to cool down again, the hotter it starts."""
+        """The more time there is to cool down again, the hotter the annealing starts."""
         tuning = self._tuning
         ample = budget.left / (tuning.ample_seconds * len(problem) ** 2)
         if ample > tuning.most_ample:
@@ -101,7 +101,7 @@ class _Search:
         return improve_neighbourhoods(problem, plan, budget, self._prices_of(problem))
 
     def side_by_side(self, search: Planner, plan: Schedule, budget: Budget) -> Schedule:
-        """On two fronts: later orders will move anyway."""
+        """Search a near front and a far front at once. Later orders will move anyway."""
         if not budget.left:
             return plan
         problem, tuning = self._problem, self._tuning

@@ -11,7 +11,7 @@ from workshop_sim.core.ticks import Floats, Tick
 from workshop_sim.planners.engine.prices import Prices
 from workshop_sim.planners.ha_cp.tuning import Tuning
 
-MOST_ORDERS = 300  # that it looks back on, so that a decision's cost is bounded
+MOST_ORDERS = 300  # the forecast looks back on so many, so that a decision's cost is bounded
 
 
 class Forecast(NamedTuple):
@@ -21,7 +21,7 @@ class Forecast(NamedTuple):
 
 
 def prices_for(problem: Problem, tuning: Tuning, rate: float | None = None) -> Prices:
-    """rate: the orders to expect for each tick, like those so far. If absent, it is learnt."""
+    """rate: the orders to expect for each tick. If absent, it is learnt from the history."""
     plain = Prices(tuning.completion_price, tuning.work_price, room_counts=True)
     if problem.history is None:
         return plain
@@ -53,9 +53,9 @@ def prices_for(problem: Problem, tuning: Tuning, rate: float | None = None) -> P
 
 
 def _at_stake(problem: Problem, turnover: float, tuning: Tuning) -> float:
-    """How much of a new order's delay would count. By Little's law, it stays for a turnover."""
+    """The share of a new order's delay that would count. By Little's law it stays a turnover."""
     if problem.by_latest:
-        return 1 / len(problem.due)  # it counts once, where tardiness counts for each order
+        return 1 / len(problem.due)  # only the latest order counts, where tardiness counts for each
     allowed = np.maximum(problem.target - problem.arrival, 0) / turnover
     return float(np.mean(1 / (1 + (tuning.ease * allowed) ** 3)))
 

@@ -11,7 +11,7 @@ class Shares:
     tuning: Tuning
 
     def for_cp_sat(self, seconds: float, least_call: float) -> float:
-        """Its share of this solve. What is too little for a call is owed to it."""
+        """CP-SAT's share of this solve. Time too short for one call is saved for the next."""
         tuning, own, rival = self.tuning, self._rate("CP-SAT"), self._rate("annealing")
         share = own / (own + rival) if own else 0.0
         share = min(max(share, tuning.least_cp_sat), tuning.most_cp_sat)

@@ -21,7 +21,7 @@ class Work(NamedTuple):
     option_duration: Ints
     first_member: Ints
     next_group: Ints  # the group that holds the successor of its root, or NONE
-    branches: Flags  # it has members that run side by side, and so may collide
+    branches: Flags  # the group has members that run side by side, and so may collide
     due: Ints
     target: Ints
     stake: Floats
@@ -66,7 +66,7 @@ def work_of(problem: Problem) -> Work:
 
 
 def plan_arrays(problem: Problem, plan: Schedule | None = None) -> PlanArrays:
-    """An operation that it does not place gets its safe machine."""
+    """An operation that the plan does not place gets its safe machine."""
     plan = plan or Schedule.blank(len(problem))
     machine = np.where(plan.machine == NONE, problem.safe_machine, plan.machine)
     option = np.flatnonzero(problem.option_machine == machine[problem.option_owner])

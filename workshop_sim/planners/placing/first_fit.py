@@ -93,7 +93,7 @@ def sort_groups(work: Work, key: Floats, decoder: Decoder) -> None:
         bucket = int((key[group] - low) * scale)
         sequence[buckets[bucket]] = group
         buckets[bucket] += 1
-    # Buckets leave it nearly sorted. Both steps are stable, so ties keep the tree order.
+    # The buckets leave the sequence nearly sorted. Both sorts are stable: ties keep tree order.
     for placed in range(1, len(key)):
         group, slot = sequence[placed], placed
         while slot > 0 and key[sequence[slot - 1]] > key[group]:

@@ -15,7 +15,7 @@ from workshop_sim.planners.placing.hours import calendars_of
 from workshop_sim.planners.staffing.rota import rota_of
 
 Records = NDArray[Any]
-OWN, SAFE, FOUND = range(3)  # of the crews
+OWN, SAFE, FOUND = range(3)  # rows of `Floor.crews`
 
 
 def _record(indices: str, numbers: str) -> np.dtype[Any]:
@@ -29,7 +29,7 @@ OPERATION = _record(
     # No changeover begins before `known`. `least_end` is what its group's waits have forced so far.
     "release known min_wait max_wait safe_start end least_end "
     "mate "  # the next of a ring of operations that wait for each other, to share a load
-    "receives",  # a part sends pieces ahead to it
+    "receives",  # whether a predecessor sends pieces ahead to it
 )
 OPTION = _record(
     "machine owner first_pool stop_pool",
@@ -40,12 +40,12 @@ OPTION = _record(
 )
 # A link that sends ahead has a row of overlaps for each option of its part, from `overlap` on.
 PART = _record("operation", "overlap")
-# Its slots are first up to last, by time. The outer two only mark the ends.
+# A machine's slots are `first` to `last`, by time. The outer two are sentinels.
 MACHINE = _record("first last unlimited", "table calendar family capacity")
-# A changeover before it may last `allowance`, or else begin at `known` at the earliest.
+# A changeover before a slot may last `allowance`, or else begin at `known` at the earliest.
 # A load has `room` for more of its `kind` that takes no longer than `length`.
 SLOT = _record("", "start end family known allowance room kind length")
-POOL = _record("first last", "size")  # its levels, as a machine's slots
+POOL = _record("first last", "size")  # its levels are `first` to `last`, like a machine's slots
 LEVEL = _record("", "start free")
 
 
@@ -65,7 +65,7 @@ class Floor(NamedTuple):
     held: Ints
     needed: Ints  # the pools of all needs
     rota: Ints
-    crews: Ints  # by operation: its own, its safe one, and the last that was found
+    crews: Ints  # by operation: its current crew, its safe crew, and the crew found last
     tables: Ints  # of changeovers
     calendars: Ints
     grain: Tick  # divides all durations, waits and shifts
@@ -81,7 +81,7 @@ class _Shop(NamedTuple):
 
 
 def floor_of(problem: Problem, plan: Schedule | None = None) -> Floor:
-    """Where it can, it keeps the plan's crews and loads."""
+    """An empty floor for the problem, which keeps the plan's crews and loads where it can."""
     shop, fixed = _shop(problem.resources, problem.machine_count), _fixed(problem)
     machines = shop.machines.copy()
     slots = _make_room(machines, np.append(problem.option_machine, fixed[:, 0]), SLOT)
@@ -220,7 +220,7 @@ def _options(problem: Problem, shop: _Shop) -> Records:
 
 
 def schedule_on(floor: Floor, planned: PlanArrays, these: Ints | slice = slice(None)) -> Schedule:
-    """Of operations that have been placed."""
+    """The schedule of these operations, which must have been placed."""
     machine = floor.options["machine"][planned.option[these]].astype(np.int64)
     crew = floor.crews[OWN, these].copy() if floor.crews.shape[2] else None
     return Schedule(

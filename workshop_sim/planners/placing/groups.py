@@ -12,14 +12,14 @@ from workshop_sim.planners.placing.pools import keep_found_crew
 from workshop_sim.planners.placing.slots import clear_floor, earliest, occupy, vacate
 
 KEEP_MACHINES = -1.0  # as a thrift: do not choose machines
-SPARE_PUSHES = 12  # for a group, beside one for each slot that a member may have to pass
+SPARE_PUSHES = 12  # tries for a group, beside one for each slot that a member may have to pass
 MOST_PLACINGS = 300  # for each operation of a sequence that has given a valid plan before
 UNSHIFTED = -NEVER
 
 
 @inline
 def ready_on(floor: Floor, planned: PlanArrays, member: int, option: int) -> Tick:
-    """As its release and its placed predecessors allow."""
+    """The member's earliest start on the option, as its release and placed predecessors allow."""
     operation = floor.operations[member]
     ready = max(operation.release, floor.options[np.uint64(option)].release)
     for link in range(operation.first_part, operation.stop_part):
@@ -46,7 +46,7 @@ def _first_pieces(floor: Floor, planned: PlanArrays, member: int, option: int, l
 
 @inline
 def ready_time(floor: Floor, planned: PlanArrays, member: int) -> Tick:
-    """On the option that can have its parts first."""
+    """The least `ready_on` over the member's options."""
     operation = floor.operations[member]
     first, ready = int64(operation.first_option), NEVER
     for option in range(first, int64(operation.stop_option) if operation.receives else first + 1):
@@ -56,7 +56,7 @@ def ready_time(floor: Floor, planned: PlanArrays, member: int) -> Tick:
 
 @inline
 def _mates_ready(floor: Floor, planned: PlanArrays, member: int) -> Tick:
-    """Of those that are to share its load, and have all their parts."""
+    """When the unplaced operations of the member's load are ready, if their parts are placed."""
     ready, own = -NEVER, floor.operations[member]
     mate = own.mate
     while mate != member:
@@ -73,7 +73,7 @@ def _mates_ready(floor: Floor, planned: PlanArrays, member: int) -> Tick:
 def _choose(
     floor: Floor, planned: PlanArrays, member: int, ready: Tick, thrift: float, is_safe: bool
 ) -> None:
-    """Its option, start and end. A choice costs its end, plus `thrift` times the machine's time."""
+    """Set the member's option and times. A choice costs its end plus `thrift` x machine time."""
     operation, kept = floor.operations[member], planned.option[member]
     first, stop = int64(operation.first_option), int64(operation.stop_option)
     if thrift < 0:
@@ -120,10 +120,10 @@ def lift(floor: Floor, planned: PlanArrays, first: int, stop: int) -> None:
 def place(
     floor: Floor, planned: PlanArrays, first: int, stop: int, thrift: float, most: int, shift: Tick
 ) -> int:
-    """Place these ranks in turn, and go back whenever one would keep another waiting too long.
+    """Place these ranks in turn, and go back whenever a longest wait would be broken.
 
-    None starts before its safe start plus the shift. Gives the number of placings. If that passes
-    `most` it is negative, and the ranks are taken back.
+    No operation starts before its safe start plus `shift`. Gives the number of placings. If that
+    passes `most`, it is negated and the ranks are taken back.
     """
     for rank in range(first, stop):
         floor.operations[floor.sequence[np.uint64(rank)]].least_end = -NEVER
@@ -152,9 +152,9 @@ def place(
 
 @step
 def place_group(floor: Floor, planned: PlanArrays, group: int, thrift: float) -> None:
-    """Try the chosen machines, and then the safe ones. Last, delay the safe way until it fits.
+    """Try the chosen machines, then the safe ones. Last, delay the safe way until it fits.
 
-    The floor's sequence must be the one that it was made with.
+    The floor's sequence must still be as `floor_of` made it.
     """
     first, stop, pushes = floor.first_member[group], floor.first_member[group + 1], SPARE_PUSHES
     for member in range(first, stop):
@@ -180,7 +180,7 @@ def place_group(floor: Floor, planned: PlanArrays, group: int, thrift: float) ->
 
 @kernel
 def place_groups(floor: Floor, planned: PlanArrays, groups: Ints, thrift: float) -> None:
-    """On an empty floor, each after those that it waits for."""
+    """Clear the floor and place the groups, which must each come after their predecessors."""
     restart(floor, planned, int64(0))
     for group in groups:
         place_group(floor, planned, group, thrift)
@@ -188,7 +188,7 @@ def place_groups(floor: Floor, planned: PlanArrays, groups: Ints, thrift: float)
 
 @kernel
 def restart(floor: Floor, planned: PlanArrays, kept: int) -> None:
-    """Clear the floor of all but the first ranks, which stay where they were placed."""
+    """Clear the floor of all but the first `kept` ranks, which stay where they were placed."""
     clear_floor(floor)
     for rank in range(len(floor.sequence)):
         member = floor.sequence[rank]

@@ -51,7 +51,7 @@ def worked_by(table: Ints, calendar: int, time: Tick) -> Tick:
 
 @step
 def moment(table: Ints, calendar: int, worked: Tick) -> Tick:
-    """The open instant before which this much has been worked."""
+    """The working instant at which `worked` ticks of working time have passed."""
     row = table[calendar]
     laps = max((worked - row[LEAD_IN]) // row[PER_PERIOD], 0)
     worked -= laps * row[PER_PERIOD]
@@ -70,7 +70,7 @@ def span(table: Ints, calendar: int, ready: Tick, duration: Tick) -> tuple[Tick,
 
 @inline
 def start_to_reach(table: Ints, calendar: int, end: Tick, duration: Tick, grain: Tick) -> Tick:
-    """The first start from which work ends no sooner. It leaves a grain for after a pause."""
+    """The first start from which work ends at `end` or later. After a pause, a grain is left."""
     if calendar == NONE:
         return end - duration
     worked = worked_by(table, calendar, end)

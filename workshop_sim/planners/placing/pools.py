@@ -20,9 +20,9 @@ def _at(records: Records, index: int) -> Record:
 def _free_from(
     levels: Records, pool: Record, count: int, start: Tick, end: Tick, duration: Tick
 ) -> tuple[Tick, int]:
-    """The start if so many are free until the end, or else the next time worth a try.
+    """`start` if `count` of the pool are free until `end`, or else the next time worth a try.
 
-    Also the first level after that.
+    Also gives the index of the first level after the work.
     """
     index = int64(pool.last)
     while _at(levels, index).start > start:
@@ -41,14 +41,14 @@ def manned(
 ) -> tuple[Tick, Tick]:
     """The start and the end if all that the option needs is free. Otherwise a later start to try.
 
-    The crew is left among the floor's crews as the one found.
+    The crew is left in `floor.crews[FOUND]`.
     """
     ready, count = start, 0
     if option.roles:
         ready, end = _crewed(floor, option, start, end, duration, keeps_crew)
     for index in range(int64(option.first_pool), int64(option.stop_pool)):
         pool = floor.needed[index]
-        count = 1 + count * (pool == floor.needed[index - 1])  # a need lists a pool's together
+        count = 1 + count * (pool == floor.needed[index - 1])  # a pool's repeats are adjacent
         if ready == start:
             ready = _free_from(floor.levels, floor.pools[pool], count, start, end, duration)[0]
     return ready, end
@@ -93,7 +93,7 @@ def keep_found_crew(floor: Floor, option: Record) -> None:
 
 @inline
 def add_back(floor: Floor, option: Record, start: Tick, end: Tick, count: int) -> None:
-    """All that the operation holds on this option. A count of -1 takes it."""
+    """Give back the operators, tools and people of this option. A `count` of -1 takes them."""
     for index in range(int64(option.first_pool), int64(option.stop_pool)):
         add_operators(floor.levels, floor.pools[floor.needed[index]], start, end, count)
     for column in range(floor.crews.shape[2] * (option.roles > 0)):

@@ -32,7 +32,7 @@ def _least_by_group(problem: Problem, key: Ints | Floats) -> list[float]:
 
 
 def groups_by(problem: Problem, key: Ints | Floats) -> Ints:
-    """The groups by their least key, each brought forward to those that wait for it."""
+    """The groups by their least key, each no later than the groups that wait for it."""
     keys = _least_by_group(problem, key)
     for group, later in group_links(problem)[::-1].tolist():
         keys[group] = min(keys[group], keys[later])
@@ -40,7 +40,7 @@ def groups_by(problem: Problem, key: Ints | Floats) -> Ints:
 
 
 def operations_by(problem: Problem, plan: Schedule) -> Ints:
-    """By start, but each after its predecessors. In a load, the longest goes first."""
+    """The operations by start, each after its predecessors. In a load, the longest goes first."""
     start, source, target = plan.start, problem.link_source, problem.link_target
     tie = np.zeros(len(problem), np.int64)
     if problem.resources.capacities:
@@ -61,7 +61,7 @@ def operations_by(problem: Problem, plan: Schedule) -> Ints:
 
 
 def among_ready(problem: Problem, key: Ints) -> Ints:
-    """Again and again, the group with the least key of those whose predecessors are placed."""
+    """Ranks from repeatedly taking the group with the least key whose predecessors are placed."""
     keys, links = _least_by_group(problem, key), group_links(problem)
     following: list[list[int]] = [[] for _ in keys]
     for group, later in links.tolist():

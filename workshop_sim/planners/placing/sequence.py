@@ -9,9 +9,9 @@ from workshop_sim.core.ticks import Ints, ints
 
 
 def group_sequence(problem: Problem, plan: Schedule) -> Ints:
-    """Roughly by time, and true to the trees and to the sequence on each machine.
+    """The groups roughly by time, in keeping with the trees and with each machine's sequence.
 
-    Two groups may pass each other, on one machine each. No sequence says that, so one gives way.
+    Two groups may run in opposite orders on two machines. One of those orders is then lost.
     """
     group, count = problem.group, int(problem.group[-1]) + 1
     middle = (np.bincount(group, plan.start + plan.end) / np.bincount(group)).tolist()

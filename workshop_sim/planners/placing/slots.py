@@ -21,7 +21,7 @@ def _at(records: Records, index: int) -> Record:
 
 @inline
 def slot_after(floor: Floor, machine: Record, time: Tick) -> int:
-    """The first that ends after the time. Work is placed roughly by time, so look from the last."""
+    """The first slot that ends after the time. Scans from the last, near which most work goes."""
     index = int64(machine.last)
     while _at(floor.slots, index - 1).end > time:
         index -= 1
@@ -46,7 +46,7 @@ def _family_before(floor: Floor, machine: Record, index: int) -> int:
 
 @inline
 def _leaves_room(floor: Floor, machine: Record, index: int, end: Tick, family: int) -> bool:
-    """For the next changeover, if work of this family goes before the slot."""
+    """Whether work of this family before the slot leaves room for the next changeover."""
     changed = index
     while family != NONE and changed < machine.last and _at(floor.slots, changed).family == NONE:
         end = _at(floor.slots, changed).end
@@ -76,7 +76,7 @@ def earliest(
 ) -> tuple[Tick, Tick, Tick]:
     """The start, the end and the machine's time, in the first gap or load that holds the operation.
 
-    That time includes the changeover. It is 0 in a load that runs anyway.
+    The machine's time includes the changeover. It is 0 in a load that runs anyway.
     """
     if option.duration == 0:
         return ready, ready, 0
@@ -149,7 +149,7 @@ def occupy(floor: Floor, option: Record, start: Tick, end: Tick, known: Tick) ->
 
 @inline
 def vacate(floor: Floor, option: Record, start: Tick, end: Tick) -> None:
-    """Only the last to be placed may leave: later changeovers may count on it."""
+    """Remove an operation. It must be the last placed, since later changeovers may depend on it."""
     machine = floor.machines[option.machine]
     if option.duration and not machine.unlimited:
         first = slot_after(floor, machine, start)

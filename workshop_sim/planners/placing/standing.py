@@ -14,7 +14,7 @@ from workshop_sim.planners.placing.sequence import group_sequence
 
 
 def refit(problem: Problem, plan: Schedule, thrift: float = KEEP_MACHINES) -> Schedule:
-    """The same sequence, as early as today's problem allows."""
+    """The plan with the same sequence, as early as the changed problem allows."""
     if problem.features:
         return _refit_any(problem, plan, thrift)
     return first_fit(

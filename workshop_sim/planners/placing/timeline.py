@@ -102,7 +102,7 @@ def vacate(timeline: Timeline, machine: int, start: Tick, end: Tick) -> None:
     if start == end:
         return
     opens, closes = timeline.opens, timeline.closes
-    gap = _gap_reaching(timeline, machine, end)  # the first one after it
+    gap = _gap_reaching(timeline, machine, end)  # the first gap after the interval
     if opens[gap] == end and closes[gap - 1] == start:
         closes[gap - 1] = closes[gap]
         timeline.stop[machine] -= 1

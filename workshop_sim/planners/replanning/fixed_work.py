@@ -1,4 +1,4 @@
-"""Places the work that planners may not move: they know when work may start, but no deadlines.
+"""Places the work that planners may not move, since planners keep releases but not deadlines.
 
 That is the work under way, the pins, what must soon follow work that has begun, expedited orders,
 and all that these wait for.
@@ -46,7 +46,7 @@ class FixedWork(NamedTuple):
 
 
 def fixed_work(problem: Problem, outset: Outset) -> FixedWork:
-    """Raises PinError with as few pins as still contradict each other."""
+    """Place the fixed work. Raises PinError with as few pins as still contradict each other."""
     found = _with_deadlines(problem, outset)
     wanted = with_all_linked(problem, outset.expedited, problem.predecessors)
     if not len(wanted := np.setdiff1d(wanted, found.operations)):
@@ -83,7 +83,7 @@ def with_changeover_room(
     """Keeps the time before each pin free for a changeover from any family that may come first.
 
     Planners may not lengthen the changeover of fixed work, so they would leave the machine idle.
-    The standing plan keeps the time that it has. No changeover begins before its order's arrival.
+    The standing plan's work keeps its time. No changeover begins before its order's arrival.
     """
     fitted, busy = problem.fitted.copy(), problem.busy
     for machine, start, arrival in np.column_stack([pins.machine, pins.start, arrivals]).tolist():
@@ -94,7 +94,7 @@ def with_changeover_room(
         _, begin, _, family = fitted[rows[0]].tolist()
         longest = problem.resources.changeovers[machine][families, family].max()
         hours, taken = problem.resources.hours(machine), busy[busy[:, 0] == machine]
-        if begin not in taken[:, 1]:  # other work or downtime comes directly before it
+        if begin not in taken[:, 1]:  # other work or downtime comes directly before the changeover
             continue
         wanted = hours.moment(max(hours.worked(start) - longest, 0))
         ends = np.append(taken[:, 2], standing.end[standing.machine == machine] if standing else 0)
@@ -156,7 +156,7 @@ def _keeps(problem: Problem, plan: Schedule, latest: Ints) -> bool:
 
 
 def _at_release(problem: Problem, is_pin: Flags, crews: Schedule) -> Schedule:
-    """The pins in their places, with their crews. Other work has no place."""
+    """A plan with only the pins placed, each with its crew."""
     plan, pins = Schedule.blank(len(problem)), np.flatnonzero(is_pin)
     if len(pins):
         own = problem.part(pins)
@@ -165,7 +165,7 @@ def _at_release(problem: Problem, is_pin: Flags, crews: Schedule) -> Schedule:
 
 
 def _by_deadlines(known: Problem, needed: Ints, latest: Ints, pinned: Schedule) -> Schedule | None:
-    """The needed work. More urgent orders go first, unless that makes it miss a deadline."""
+    """Place the needed work. More urgent orders go first, unless that misses a deadline."""
     alone, rest = known.part(needed), np.setdiff1d(np.arange(len(known)), needed)
     plans = [
         _first_fit(known, latest, pinned).part(needed),
@@ -191,7 +191,7 @@ def _by_deadlines(known: Problem, needed: Ints, latest: Ints, pinned: Schedule) 
 
 
 def _urgency(problem: Problem, latest: Ints) -> Ints:
-    """By the last start that keeps the deadlines and due dates."""
+    """Ranks by the last start that keeps the deadlines and due dates."""
     last = np.minimum(latest, problem.due[problem.order] - problem.shortest_paths)
     columns = problem.link_source, problem.link_target, problem.leads(problem.shortest)
     for source, target, lead in zip(*(each[::-1] for each in columns), strict=True):
@@ -200,7 +200,7 @@ def _urgency(problem: Problem, latest: Ints) -> Ints:
 
 
 def _first_fit(problem: Problem, latest: Ints, pinned: Schedule) -> Schedule:
-    """Around the pins, but for those that are tied to other work. It may break their links."""
+    """First-fit around the pins that are in no larger group. The result may break their links."""
     plan = pinned.copy()
     lone = (pinned.machine != NONE) & (np.bincount(problem.group) == 1)[problem.group]
     if len(others := np.flatnonzero(~lone)):

@@ -27,11 +27,11 @@ def staying(problem: Problem, earlier: Schedule) -> Ints:
         kept = np.setdiff1d(kept, with_all_linked(problem, lost.tolist(), problem.successors))
         if not len(kept) or not len(at_fault := culprits(problem.part(kept), earlier.part(kept))):
             return kept
-        lost = ints([min(kept[at_fault], key=earlier.start.item)])  # it may be all that is wrong
+        lost = ints([min(kept[at_fault], key=earlier.start.item)])  # the first may cause the rest
 
 
 def in_gaps(problem: Problem, earlier: Schedule, stays: Ints, thrift: float) -> Schedule:
-    """What cannot stay takes the next gap, and new work the gaps after that."""
+    """Old work that cannot stay takes the next gap, and new work the gaps that are left."""
     plan, is_old = earlier.copy(), ~_new(problem, earlier)
     if len(lost := np.setdiff1d(np.flatnonzero(is_old), stays)):
         part = _no_sooner(problem.around(lost, stays, plan), before := earlier.part(lost))
@@ -40,7 +40,7 @@ def in_gaps(problem: Problem, earlier: Schedule, stays: Ints, thrift: float) -> 
 
 
 def shifted(problem: Problem, earlier: Schedule, closing_up: bool = False) -> Schedule:
-    """The earlier sequence on each machine, later where it must be, and perhaps sooner."""
+    """The earlier sequence on each machine, later where it must be, and sooner if `closing_up`."""
     plan, is_old = earlier.copy(), ~_new(problem, earlier)
     if len(old := np.flatnonzero(is_old)):
         part, before = problem.part(old), earlier.part(old)
@@ -49,14 +49,14 @@ def shifted(problem: Problem, earlier: Schedule, closing_up: bool = False) -> Sc
 
 
 def keeping_plans(problem: Problem, earlier: Schedule) -> list[Schedule]:
-    """The valid ones of a few ways to keep it, with new work in the gaps."""
+    """The valid ones of a few plans close to the earlier plan, with new work in the gaps."""
     stays = staying(problem, earlier)
     plans = [in_gaps(problem, earlier, stays, thrift) for thrift in (KEEP_MACHINES, THRIFTY)]
     return [each for each in (*plans, shifted(problem, earlier)) if not violations(problem, each)]
 
 
 def in_sequence(problem: Problem, earlier: Schedule) -> list[Schedule]:
-    """The valid ones of two that keep its sequence. One uses the room that has opened."""
+    """The valid ones of two plans in the earlier sequence: one closes up gaps, one does not."""
     plans = (shifted(problem, earlier, closing_up) for closing_up in (False, True))
     return [each for each in plans if not violations(problem, each)]
 
@@ -64,7 +64,7 @@ def in_sequence(problem: Problem, earlier: Schedule) -> list[Schedule]:
 def rushed(problem: Problem, earlier: Schedule, kept: Schedule, is_open: Flags) -> Schedule:
     """New and open orders that are late in `kept` go first. The earlier sequence slides behind.
 
-    Many orders are then a little late, which a search can mend. It seldom brings a far one back.
+    Many orders are then a little late. A search mends that more easily than one very late order.
     """
     is_late = completions(problem, kept) > problem.due
     is_settled = np.isin(problem.order, problem.order[earlier.machine != NONE]) & ~is_open
@@ -79,7 +79,7 @@ def rushed(problem: Problem, earlier: Schedule, kept: Schedule, is_open: Flags) 
 
 
 def _new(problem: Problem, earlier: Schedule) -> Flags:
-    """With all that follows it."""
+    """The operations that the earlier plan does not place, with all that follows them."""
     new = np.flatnonzero(earlier.machine == NONE).tolist()
     return np.isin(np.arange(len(problem)), with_all_linked(problem, new, problem.successors))
 

@@ -16,32 +16,32 @@ from workshop_sim.planners.replanning.keeping import in_sequence, keeping_plans,
 from workshop_sim.planners.search.annealing import anneal
 
 FREE_SHARE = 0.1  # of the time, for a plan without regard to the earlier one
-MENDING_SECONDS = 0.08  # counted in work: a quick plan's search, unless its pins have cost nothing
+MENDING_SECONDS = 0.08  # counted in work: the search of a quick plan, skipped if pins cost nothing
 HOTTEST = 2.0  # typical durations
 COLDEST = 0.05  # likewise
-# Where two searches start in each round, as shares of the price. The warm one mends more lateness,
-# and leaves more needless changes. Hotter still, it would melt the earlier plan for good.
+# Starting heats of each round's two searches, as shares of the price. The warm search mends more
+# lateness, and leaves more needless changes. A hotter one would lose the earlier plan for good.
 COOL, WARM = 0.03, (0.18, 0.1)
 COOLING = 5  # a round ends so many times colder
-COMPLETION_PRICE, WORK_PRICE = 0.01, 0.02  # so that work which can follow sooner does
+COMPLETION_PRICE, WORK_PRICE = 0.01, 0.02  # so that work starts sooner where it can
 
 
 class News(NamedTuple):
-    """Since the earlier plan. Operations go by their numbers in the run."""
+    """What has changed since the earlier plan. Operations go by their numbers in the run."""
 
-    holds: bool  # all has gone to plan, so it stands if it is valid
-    freed: Ints  # they follow a new pin, and need not keep their places
-    reconsidered: Ints  # their orders have another due date or weight, or are no longer held back
+    holds: bool  # all has gone to plan, so the earlier plan stands if it is valid
+    freed: Ints  # operations that follow a new pin, and need not keep their places
+    reconsidered: Ints  # operations of orders with a new due date or weight, or no longer held back
 
 
 @dataclass(frozen=True)
 class Steady:
     """A planner. It reads the standing plan as the earlier one, which may no longer be valid."""
 
-    planner: Planner  # that plans without regard to it
+    planner: Planner  # plans without regard to the earlier plan
     price: float  # of a change of machine, in ticks of the objective
     news: News
-    search: bool | None = None  # if absent, where there is news
+    search: bool | None = None  # whether to search; None: only if something has changed
 
     def __call__(self, problem: Problem, standing: Schedule, budget: Budget) -> Schedule:
         holds, earlier = self.news.holds and not self.search, standing.copy()

@@ -19,12 +19,12 @@ STEP = np.dtype([(name, "u2") for name in ("kind", "a", "b", "c", "target")], al
 
 
 class Calculator(NamedTuple):
-    """With scratch space, so each thread needs its own."""
+    """A rule as kernels evaluate it. It holds scratch space, so each thread needs its own."""
 
     address: int  # of a C function of one WAITING record, or 0 for a formula
     steps: NDArray[Any]
-    reads: int  # a bit for each feature that it needs
-    result: int  # which of the values is the formula's
+    reads: int  # a bit for each feature that the rule needs
+    result: int  # the index of the formula's result in `values`
     values: Floats  # the features, then the formula's numbers and what its steps give
     waiting: NDArray[Any]  # the features again, as one WAITING record
     sums_loads: bool = False  # a batch machine compares whole loads, as in BATC
@@ -40,7 +40,7 @@ def calculator(address: int = 0, steps: Any = (), result: int = 0, values: Any =
 
 @inline
 def priority(rule: Calculator) -> float:
-    """Of the operation that is described. Only a function that has failed gives NaN."""
+    """The rule's value for the operation in `rule.waiting`. Only a failed function gives NaN."""
     if rule.address:
         return float(_call(rule.address, rule.waiting[0]))
     values = rule.values
@@ -88,7 +88,7 @@ def _result(kind: int, a: float, b: float, values: Floats, c: int) -> float:
 
 @intrinsic
 def _call(_: Any, address: Any, waiting: Any) -> Any:
-    """By its address, so that one cached kernel serves every function."""
+    """Call a rule's function by its address, so that one cached kernel serves every function."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kind = ir.FunctionType(ir.DoubleType(), [arguments[1].type])

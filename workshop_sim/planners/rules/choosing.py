@@ -25,7 +25,7 @@ _OF_THE_NEXT, _OF_THE_MACHINE, _MOMENTS = (
 
 @inline
 def ranked_first(work: Work, decoder: Any, floor: Any, queues: Queues, rule: Calculator) -> int:
-    """A slot, or NONE if the rule fails. Ties go to the one ready first, then the earlier order."""
+    """The best slot, or NONE if the rule fails. Ties: the first ready, then the earlier order."""
     best, least = NONE, (np.inf, NEVER, NEVER)
     for choice in range(queues.tally[0].choices):
         slot = queues.choices[index(choice)]
@@ -42,7 +42,7 @@ def ranked_first(work: Work, decoder: Any, floor: Any, queues: Queues, rule: Cal
 
 @inline
 def sum_changeovers(work: Work, queues: Queues) -> None:
-    """For each machine that has a choice, once, since a queue can hold thousands."""
+    """Sum the changeovers of each machine's choices once, since a queue can hold thousands."""
     for is_adding in range(2 if queues.has_changeovers else 0):
         for choice in range(queues.tally[0].choices):
             group = queues.open[queues.choices[choice]]
@@ -98,7 +98,7 @@ def describe(
 def _least_queue(
     work: Work, decoder: Any, floor: Any, queues: Queues, operation: int, now: Tick
 ) -> tuple[Tick, int]:
-    """The least work ahead at any of its machines, and that machine."""
+    """The least work ahead at any of the operation's machines, and that machine."""
     least, found = NEVER, 0
     for option in range(
         work.first_option[index(operation)], work.first_option[index(operation + 1)]

@@ -16,10 +16,10 @@ from workshop_sim.planners.rules.calculating import Calculator, calculator
 from workshop_sim.planners.rules.features import Waiting
 from workshop_sim.planners.rules.queues import OFFER, OFFERS, TALLY, Queues
 
-# For each operation, and more for each option of the work that waits with it.
+# The cost of each operation, and of each option of the work that waits with it.
 SECONDS_PER_OPERATION, SECONDS_PER_RIVAL = 3e-7, 4e-8
 MANY_CHOICES = 30  # after so many, it pays to look up the compiled kernel once
-PLAIN_SHARE = 0.1  # of that, on plain machines
+PLAIN_SHARE = 0.1  # of the rivals' cost, on plain machines
 
 
 class UnrankedError(Exception):
@@ -79,7 +79,7 @@ class Dispatcher:
         self.restart()
 
     def restart(self, worked: Ints | None = None, since: Tick | None = None) -> None:
-        """worked: the work that each machine has been given before this problem, `since` then."""
+        """worked: each machine's work before this problem, counted from the time `since`."""
         self._queues.worked[:] = 0 if worked is None else worked
         now, self._handed_out = self.problem.now, 0
         dispatching.restart(*self._state, now, now if since is None else since)
@@ -90,9 +90,9 @@ class Dispatcher:
             raise UnrankedError(Waiting(*rule.waiting[0].tolist()))
 
     def ask(self, until: Tick, choice: int, features: Floats, numbers: Ints) -> int:
-        """Start this one of the last choices, or NONE. Gives how many there are next, or 0.
+        """Start `choice` of the last choices, unless NONE. Gives the count of the next ones, or 0.
 
-        Each gets a row of `features`, and a column of `numbers` with its order and machine.
+        Each next choice gets a row of `features`, and its order and machine in `numbers`.
         """
         given = (*self._state, self._scratch, until, choice, features, numbers)
         if self._asked == MANY_CHOICES:
@@ -112,12 +112,12 @@ class Dispatcher:
 
     @property
     def ends(self) -> Ints:
-        """By operation, or NEVER while it has no place. It is kept up to date."""
+        """Each operation's end, or NEVER while it has no place. The array is kept up to date."""
         return self._queues.end
 
     @property
     def released(self) -> Ints:
-        """By order, if they came as they arrived: when each reached the floor."""
+        """By order, with `as_they_arrive`: when it reached the floor."""
         return self._queues.released
 
     def newly_placed(self) -> Ints:
@@ -126,7 +126,7 @@ class Dispatcher:
         return self._queues.placed[first : self._handed_out]
 
     def schedule(self, operations: Ints | None = None) -> Schedule:
-        """Of these operations, or of all once each has its place."""
+        """The schedule of these operations, or of all once each has its place."""
         planned, these = self._planned, slice(None) if operations is None else operations
         if (floor := self._state[2]) is not None:
             return schedule_on(floor, planned, these)

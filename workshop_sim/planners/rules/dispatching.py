@@ -1,6 +1,6 @@
 """Non-delay dispatching: an idle machine at once starts the operation that a rule ranks first.
 
-A group waits as its first member. Once that is chosen, the group takes the first place
+A group queues as its first member. Once that member is chosen, the group takes the first place
 that holds it whole. A changeover begins when its operation is chosen, never ahead of the part.
 """
 
@@ -70,7 +70,7 @@ def advance(
     until: Tick,
     choice: int,
 ) -> bool:
-    """False if it stops at a choice: the rule has failed, or else the caller makes the choices."""
+    """Dispatch until `until`. False at a choice that is the caller's, or where the rule fails."""
     tally = queues.tally[0]
     slot = queues.choices[choice] if choice >= 0 else NONE
     while True:
@@ -199,11 +199,11 @@ def _take_in(
 
 @inline
 def _look_around(work: Work, decoder: Any, floor: Any, planned: PlanArrays, queues: Queues) -> int:
-    """List what can start now, each on its fastest idle machine. Gives a slot of it, or NONE."""
+    """List what can start now, each on its fastest idle machine. Gives one such slot, or NONE."""
     tally, not_before, choices = queues.tally[0], queues.not_before, queues.choices
     now, due, count, later = tally.now, 0, 0, NEVER
     tally.looks += 1
-    for slot in range(tally.open):  # with no branch, since few are due and none can tell which
+    for slot in range(tally.open):  # branch-free, since which few are due is unpredictable
         time = not_before[index(slot)]
         choices[index(due)] = slot
         due += time <= now
@@ -228,7 +228,7 @@ def _look_around(work: Work, decoder: Any, floor: Any, planned: PlanArrays, queu
 def _choose_machine(
     work: Work, decoder: Any, floor: Any, planned: PlanArrays, queues: Queues, group: int
 ) -> tuple[Tick, Tick]:
-    """For a group that is ready: when it can begin, and its duration there with the changeover."""
+    """Choose a ready group's machine. Gives its start, and its duration with the changeover."""
     own, soonest, fastest, chosen = index(group), NEVER, NEVER, NONE
     head = queues.head[own]
     if not queues.joined[own]:
@@ -261,7 +261,7 @@ def _start(
     pool: OrderPool,
     slot: int,
 ) -> None:
-    """Place the group in this slot of the open ones."""
+    """Place the open group in this slot."""
     tally, group = queues.tally[0], queues.open[slot]
     tally.open -= 1
     queues.open[slot] = queues.open[tally.open]

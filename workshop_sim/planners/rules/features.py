@@ -31,7 +31,7 @@ class Waiting(NamedTuple):
 
 
 Priority = Callable[[Waiting], float]
-"""The least goes first."""
+"""A rule as a function. The operation with the least value goes first."""
 
 FEATURES = Waiting._fields
 WAITING = np.dtype([(name, np.float64) for name in FEATURES], align=True)

@@ -89,7 +89,7 @@ def _parsed(text: str) -> ast.expr:
 
 
 class _Steps:
-    """Each value is known by its number. A part that comes twice is worked out once."""
+    """A formula's steps, which read values by number. A repeated part is worked out once."""
 
     def __init__(self, text: str) -> None:
         self._text = text

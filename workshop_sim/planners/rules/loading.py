@@ -1,6 +1,6 @@
 """Under a rule, a batch machine takes the chosen operation, and at once all others that fit.
 
-The rule ranks those too. Only then is the load placed, with its longest operation first.
+The rule ranks the others too. Only then is the load placed, with its longest operation first.
 """
 
 from typing import Any
@@ -34,7 +34,7 @@ def boards(floor: Any, queues: Queues, slot: int) -> bool:
 
 @step
 def next_for_load(work: Work, decoder: Any, floor: Any, planned: PlanArrays, queues: Queues) -> int:
-    """Lists what else fits. Once nothing does, gives the slots to start, and then NONE."""
+    """List what else fits the load. Once nothing does, give each slot to start, and then NONE."""
     if floor is not None:
         tally = queues.tally[0]
         tally.choices = 0
@@ -48,7 +48,7 @@ def next_for_load(work: Work, decoder: Any, floor: Any, planned: PlanArrays, que
             if slot == NONE:
                 break
             option = floor.options[queues.option[queues.open[slot]]]
-            # The longest sets the load's times, in which another may lack its people.
+            # The longest sets the load's times, at which another member may lack its people.
             if tally.room != NONE or not earliest(floor, option, tally.now, tally.now, False)[2]:
                 tally.room = NONE
                 return slot
@@ -89,7 +89,7 @@ def _longest_aboard(floor: Any, queues: Queues) -> int:
 
 @step
 def best_load(floor: Any, queues: Queues, best: int) -> int:
-    """For BATC: the first of the family whose load has the greatest sum of exp(-priority).
+    """For BATC: the best slot of the family whose load has the greatest sum of exp(-priority).
 
     best: the slot that the rule ranks first. It stands unless it would begin a load.
     """
@@ -99,7 +99,7 @@ def best_load(floor: Any, queues: Queues, best: int) -> int:
         if not own.size or tally.loading != NONE or not np.isfinite(least):
             return best
         count = 0
-        for choice in range(tally.choices):  # this machine's, by family and then by rank
+        for choice in range(tally.choices):  # sort this machine's choices by family, then by rank
             slot, at = choices[choice], count
             if floor.options[queues.option[queues.open[slot]]].machine == own.machine:
                 while at and _rank(floor, queues, choices[at - 1]) > _rank(floor, queues, slot):

@@ -1,4 +1,4 @@
-"""Puts groups into the machines' queues, also those that were chosen and have not begun."""
+"""Puts groups into the machines' queues, and takes back chosen groups that have not begun."""
 
 from typing import Any
 
@@ -36,7 +36,7 @@ def count_in(work: Work, queues: Queues, operation: int, sign: int) -> None:
 def take_back(work: Work, decoder: Any, floor: Any, planned: PlanArrays, queues: Queues) -> None:
     """As an order arrives, groups that have not begun are chosen afresh. On plain machines only.
 
-    A group that has begun keeps the groups before it, which were all placed sooner.
+    A group that has begun keeps its predecessors in place, which were all placed sooner.
     """
     if decoder is not None:
         tally, placed = queues.tally[0], queues.placed
@@ -80,7 +80,7 @@ def _lift(work: Work, decoder: Any, planned: PlanArrays, queues: Queues, group: 
 def _open_again(
     work: Work, decoder: Any, floor: Any, planned: PlanArrays, queues: Queues, order: int
 ) -> None:
-    """Work out afresh which of the order's groups miss nothing, and since when."""
+    """Work out afresh which of the order's groups have all their predecessors placed, and when."""
     tally, first, stop = queues.tally[0], queues.first_group[order], queues.first_group[order + 1]
     queues.is_upset[order] = 0
     for slot in range(tally.open - 1, -1, -1):

@@ -54,7 +54,7 @@ class Rule:
         return dispatcher.schedule()
 
     def prepare(self) -> None:
-        """Compile its function now."""
+        """Compile the rule's function now."""
         if not isinstance(self.priority, Formula):
             self.calculator()
 
@@ -66,7 +66,7 @@ class Rule:
 
     @contextmanager
     def explaining(self) -> Iterator[None]:
-        """If its function fails in a kernel, call it in Python, so that the error has a line."""
+        """If the function fails in a kernel, call it in Python, so that the error has a line."""
         try:
             yield
             return
@@ -84,7 +84,7 @@ class Rule:
 
     @cached_property
     def _entry(self) -> _Entry:
-        """Held here too, or the shared cache could free code that a calculator still calls."""
+        """Kept on the rule, or the shared cache could free code that a calculator still calls."""
         assert callable(self.priority)
         return _entry_of(self.priority)
 
@@ -124,7 +124,7 @@ def _refuse_unknown_features(priority: Priority) -> None:
     """A mistyped name also stops numba, and speed is then beside the point."""
     try:
         priority(Waiting(*[1.0] * len(Waiting._fields)))
-    except Exception as error:  # any other may be due to these made-up values
+    except Exception as error:  # any other error may be due to these made-up values
         if isinstance(error, AttributeError) and isinstance(error.obj, Waiting):
             error.args = (
                 f"an operation has no {error.name}. {suggest(error.name, Waiting._fields)}",
@@ -149,7 +149,7 @@ def _interpreted(priority: Priority) -> _Entry:
     def guarded(values: Any) -> float:
         try:
             return float(priority(Waiting(*values.contents)))
-        except BaseException:  # nothing can pass through the kernel
+        except BaseException:  # no exception can pass through the kernel
             return nan
 
     function = _Callback(guarded)

@@ -13,7 +13,7 @@ from workshop_sim.planners.rules.dispatcher import dispatch_seconds
 from workshop_sim.planners.rules.list_plans import LIST_PLANS
 from workshop_sim.planners.rules.rule import RULES
 
-# A large problem has no time for every rule. These win most often, and the first always run.
+# A large problem has no time for every rule. These win most often; FEWEST_RULES always run.
 GOOD_RULES = ("atcs", "wmdd", "wmod", "wcovert", "edd", "slack", "same-family", "cr", "atc")
 FEWEST_RULES = 2
 MOST_SHARE = 0.3  # of the budget
@@ -26,14 +26,14 @@ class Simple(NamedTuple):
 
 
 def first_plan(problem: Problem) -> Schedule:
-    """A quick one: by due date, or the longest path first."""
+    """A quick plan: the better of by due date, and the longest path first."""
     longest_path = ranks(-problem.shortest_paths)
     plans = (first_fit(problem, each) for each in (by_order(problem, problem.due), longest_path))
     return min(plans, key=partial(cost, problem))
 
 
 def best_simple(problem: Problem, budget: Budget) -> Simple:
-    """How many rules it tries depends on the size of the budget, and never on the clock."""
+    """The number of rules tried depends on the size of the budget, and never on the clock."""
     seconds = dispatch_seconds(problem) / 2  # on two threads
     names = list(dict.fromkeys([*(f"rule-{each}" for each in GOOD_RULES), *RULES]))
     names = [each for each in names if problem.resources.capacities or not RULES[each].sums_loads]

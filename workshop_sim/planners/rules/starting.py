@@ -1,6 +1,6 @@
-"""What dispatching asks of the shop. Either the decoder is None, or else the floor.
+"""What dispatching asks of the shop. Plain problems pass a decoder, and others a floor.
 
-numba compiles only the side that is there, so a plain problem never pays for the other.
+The other argument is None, so numba compiles only the side that is needed.
 """
 
 from typing import Any
@@ -88,7 +88,7 @@ def head_of(
 def soonest_on(
     work: Work, decoder: Any, floor: Any, planned: PlanArrays, queues: Queues, option: int
 ) -> tuple[Tick, Tick]:
-    """When the option's machine could turn to it, and the changeover that it would begin with."""
+    """When the option's machine could start the work, and the changeover that comes first."""
     start, changeover = queues.tally[0].now, 0
     if decoder is not None:
         machine, duration = work.option_machine[index(option)], work.option_duration[index(option)]
@@ -103,7 +103,7 @@ def soonest_on(
 
 @inline
 def _offer(floor: Any, queues: Queues, option: Any, ready: Tick) -> tuple[Tick, Tick]:
-    """In a backlog, hundreds of operations ask the same of a machine, so answers are kept."""
+    """The machine's soonest start and changeover. Cached, since a backlog asks the same often."""
     asked = int64(option.machine), option.family, option.need
     if not option.duration:
         return ready, 0
@@ -132,8 +132,8 @@ def _offer(floor: Any, queues: Queues, option: Any, ready: Tick) -> tuple[Tick, 
 
 @inline
 def free_for(work: Work, floor: Any, option: int, now: Tick) -> Tick:
-    """A quick bound: `soonest_on` is no sooner."""
-    if floor is not None:  # noqa: SIM102 - numba drops only a test of its own
+    """A quick lower bound on `soonest_on`."""
+    if floor is not None:  # noqa: SIM102 - numba prunes only a separate test for None
         if work.option_duration[index(option)] and not floor.options[index(option)].size:
             now = free_from(floor, floor.machines[index(work.option_machine[index(option)])], now)
     return now
@@ -154,7 +154,7 @@ def work_ahead(decoder: Any, floor: Any, machine: int, queued: Tick, now: Tick) 
 def start_group(
     work: Work, decoder: Any, floor: Any, planned: PlanArrays, group: int, option: int, now: Tick
 ) -> None:
-    """A single operation on this option, and a larger group wherever it first fits."""
+    """Place a single operation on this option, or a larger group wherever it first fits."""
     first, stop, thrift = work.first_member[group], work.first_member[group + 1], THRIFTY
     if stop == first + 1:
         planned.option[first], thrift = option, KEEP_MACHINES

@@ -30,7 +30,7 @@ TEXTBOOK = {
     "mdd": "max(due, now + work_left)",
     "atc": _WEIGHTED["watc"],
     "atcs": _WEIGHTED["atcs"],
-    "same-family": "due + (1e11 if changeover else 0)",  # that is after any due date
+    "same-family": "due + (1e11 if changeover else 0)",  # 1e11 is after any due date
     "covert": f"-{_URGENCY} / time",
     "winq": "next_queue",
     "pt+winq": "time + next_queue",

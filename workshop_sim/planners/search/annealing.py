@@ -32,25 +32,25 @@ from workshop_sim.planners.search.shifting import shift
 
 SECONDS_PER_WORK = 6e-8  # for one step of work, such as timing an operation
 SETUP_SECONDS, SETUP_SECONDS_PER_OPERATION = 6e-4, 1.5e-6
-POLISHING = 0.15  # of the time, in which the best plan is cooled further
-SURVEY_WORK, ADJUSTING_WORK = 4, 20  # for each operation: between surveys, and between heats
+POLISHING = 0.15  # share of the time, in which the best plan is cooled further
+SURVEY_WORK, ADJUSTING_WORK = 4, 20  # work per operation: between surveys, and between heat updates
 
 # Shares of the small moves
-UNCRITICAL_SHARE = 0.1  # they make room
+UNCRITICAL_SHARE = 0.1  # moves of any operation, late or not, which make room
 SHIFT_SHARE = 0.1
-EXCHANGE_SHARE = 0.75  # of those that would overrun on another machine
-EARLY_BIAS = 0.4  # with orders to come, the plan's far end will move anyway
+EXCHANGE_SHARE = 0.75  # of the moves to another machine that would overrun there
+EARLY_BIAS = 0.4  # towards early operations: with orders to come, the far end will move anyway
 
 # In typical durations
 CRITICAL_HOPE, ANY_HOPE = 0.3, 0.1  # what a move may win back beyond its estimate
-MOST_OVERRUN = 0.5  # of a latest start, beside the allowance; timing then gives up
+MOST_OVERRUN = 0.5  # beyond a latest start plus the move's allowance; timing then gives up
 PATIENCE = 9  # changes of one operation in a small move
 
-# The least work for a kind of large move, beside that for the small ones. Both kinds get more as
-# operations are tied to each other. Putting the rest back gets more as orders are like chains.
+# Each kind of large move gets at least this share of work, relative to the small moves. Both get
+# more as more operations have longest waits. REST gets more as orders are more like chains.
 LEAST_SHARE, TIED_SHARE, CHAIN_SHARE = 0.01, 0.3, 1.0
 SMALL, SOME, REST = range(3)
-# Of a kind of move. Its share of the work follows how much its accepted moves change the cost.
+# A kind of move. Its share of the work follows how much its accepted moves change the cost.
 KIND = record("", "share least change work turn")
 
 
@@ -64,8 +64,8 @@ def anneal(
 ) -> Schedule:
     """Cool from `hot` to `cold`, in typical durations. The result is never worse than the plan.
 
-    A plan that was cut out of a larger one may lack room for a changeover, or the longest of a
-    load. It is refitted first.
+    A plan that was cut out of a larger one may lack room for a changeover, or a load's longest
+    operation. Such a plan is refitted first.
     """
     resources = problem.resources
     if (resources.changeovers or resources.capacities) and violations(problem, plan):
@@ -81,7 +81,7 @@ def anneal(
 
 
 def _cool(engine: Engine, budget: Budget, hot: float, cold: float, chunks: int) -> None:
-    """An event can stop it after each of at least so many chunks."""
+    """Anneal in at least `chunks` kernel calls, so that an event can interrupt between them."""
     kinds, total = np.zeros(3, KIND), budget.left / SECONDS_PER_WORK
     kinds["least"] = LEAST_SHARE + TIED_SHARE * engine.problem.tied_share**2
     kinds["least"][REST] += (
@@ -132,7 +132,7 @@ def _relocate(graph: Graph, number: int, allowance: float) -> bool:
 
 @inline
 def _has_only_seats(graph: Graph, number: int) -> bool:
-    """It has no choice of machine, nor a sequence on one."""
+    """Whether the operation's seats are all that can change: it has one option, and no sequence."""
     own = graph.operations[number]
     is_alone = graph.places[number].resource == NONE and own.stop_option == own.first_option + 1
     return bool(is_alone and own.first_seat < own.stop_seat)

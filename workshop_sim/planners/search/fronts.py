@@ -16,7 +16,7 @@ SECONDS_PER_OPERATION = 4e-6  # for cutting a front out, and fitting the rest ar
 def on_front(
     search: Planner, size: float, problem: Problem, plan: Schedule, budget: Budget
 ) -> Schedule:
-    """Search about so many operations, and fit the rest around them. That may lose the gain."""
+    """Search a front of about `size` operations, and refit the rest, which may lose the gain."""
     if (in_front := _front(problem, plan, size)).all():
         return search(problem, plan, budget)
     front, rest, found = np.flatnonzero(in_front), np.flatnonzero(~in_front), plan.copy()

@@ -8,15 +8,15 @@ from workshop_sim.planners.engine.layout import Graph
 from workshop_sim.planners.engine.rings import last_ended, take_out
 from workshop_sim.planners.search.relocating import put, room
 
-# Weights in the choice of a place: beside a load of its family, inside one, or between others
+# Weights in the choice of a place: beside a load of the same family, inside one, or elsewhere
 BESIDE, INSIDE, BETWEEN = 4.0, 1.0, 1.0
-LOADS_BEYOND = 2  # that it looks at, after its own start and its deadline
-WHOLE_SHARE, SWAP_SHARE = 0.25, 0.4  # of the moves: with its whole load; trading places
+LOADS_BEYOND = 2  # loads that are still considered past the operation's start and deadline
+WHOLE_SHARE, SWAP_SHARE = 0.25, 0.4  # of the moves: those that move a whole load; those that swap
 
 
 @inline
 def _place_for(graph: Graph, number: int, option: int, is_whole: bool) -> int:
-    """A random one to follow, or NONE."""
+    """A random place for the operation to follow on the option's machine, or NONE."""
     chosen, own = graph.options[option], graph.places[number]
     earliest, deadline = room(graph, number)
     before, found, total, beyond = last_ended(graph, chosen.resource, earliest), NONE, 0.0, 0
@@ -46,7 +46,7 @@ def _place_for(graph: Graph, number: int, option: int, is_whole: bool) -> int:
 
 @step
 def reload(graph: Graph, number: int, option: int) -> bool:
-    """Move it to another place or load on a batch machine. False if there is none."""
+    """Move the operation to another place or load on a batch machine. False if there is none."""
     own, luck = graph.places[number], uniform(graph.random)
     is_whole = luck < WHOLE_SHARE and graph.options[own.option].size > 0
     before = _place_for(graph, number, option, is_whole)
@@ -67,7 +67,7 @@ def reload(graph: Graph, number: int, option: int) -> bool:
 
 @inline
 def _start_after(graph: Graph, before: int, option: int) -> Tick:
-    """A guess."""
+    """A guess at the start of an operation that is put after `before`."""
     place, chosen = graph.places[before], graph.options[option]
     joins = place.room >= chosen.size and graph.options[place.option].kind == chosen.kind
     return int(max(place.start if joins else place.end, graph.now))
@@ -84,7 +84,7 @@ def _option_on(graph: Graph, number: int, resource: int) -> int:
 
 @inline
 def _move_load(graph: Graph, number: int, resource: int, before: int) -> bool:
-    """Those of its load that the machine can take go there together."""
+    """Move the operation's load after `before`, except members that cannot use that machine."""
     while is_rider(graph, graph.places[number]):
         number = graph.places[number].before
     count = 0

@@ -24,20 +24,20 @@ LARGE_PATIENCE = 60  # changes of one operation in such a move
 THRIFT = 2.0  # a choice of machine costs its end, plus this many times its time on the machine
 MOST_TRIES = 400  # for each member of a group
 NOISE = 6.0  # typical durations, in the order in which later work is put back
-MOST_WHIM = 0.5  # the chance that a versatile person is asked before the others
-MOST_ORDERS = 3  # that are taken out together
-PUSH_SHARE, MOST_PUSH = 0.7, 5.0  # of those moves, the ones that push other work; see `_choose`
+MOST_WHIM = 0.5  # the most chance of preferring a person at random, however versatile
+MOST_ORDERS = 3  # taken out together by `reorder_some`
+PUSH_SHARE, MOST_PUSH = 0.7, 5.0  # of `reorder_some` moves, those that push work; see `_choose`
 
-# A hasty move leaves hardly any machine idle. That counts for more with orders to come.
-HASTY_SHARE = 0.3, 0.9  # of the moves that put the rest back: without such orders, and with them
+# A hasty move leaves hardly any machine idle, which matters more with orders to come.
+HASTY_SHARE = 0.3, 0.9  # of `reorder_rest` moves: with no orders to come, and with some
 LEAST_HASTE, MOST_HASTE = 0.85, 0.98
-HASTY_STIR = 0.3  # scales the noise, and how far the one order moves
-MOST_SHORTNESS = 6.0  # an operation's wish is put off by up to so many times its duration
+HASTY_STIR = 0.3  # in a hasty move, scales the noise and how far the chosen order moves
+MOST_SHORTNESS = 6.0  # an operation's preferred start is put off by up to so many durations
 
 
 @step
 def _put_back(graph: Graph, count: int, push: float, haste: float) -> bool:
-    """The first movers, by their keys. They must include their groups and all that follows them.
+    """Reinsert the first `count` movers by key. They must include their groups and successors.
 
     With `haste` near 1, the work that can start soonest goes next, as under a dispatching rule.
     """
@@ -98,7 +98,7 @@ def _yields(graph: Graph, first: int, haste: float) -> bool:
 
 @step
 def _count_parts(graph: Graph, number: int, change: int) -> None:
-    """Of the groups that follow it. One that misses no more is queued."""
+    """Add `change` to `missing` of the operation's successor groups. Wake any that reach 0."""
     operation = graph.operations[number]
     for index in range(operation.first_next, operation.stop_next):
         other = graph.links[index].other
@@ -111,7 +111,7 @@ def _count_parts(graph: Graph, number: int, change: int) -> None:
 
 @inline
 def _put_group(graph: Graph, first: int, push: float) -> bool:
-    """Member by member, going back whenever one would keep another waiting too long."""
+    """Place a group member by member, going back whenever a longest wait would be broken."""
     head, member = graph.operations[first], first
     for each in range(first, head.stop_member):
         graph.operations[each].least = 0  # here, the first end that keeps the waits
@@ -135,7 +135,7 @@ def _put_group(graph: Graph, first: int, push: float) -> bool:
 
 @inline
 def _push_parts(graph: Graph, number: int) -> int:
-    """Those that would wait too long must end later. Gives the first member to place again."""
+    """Raise the least end of parts that would wait too long. Gives the first member to redo."""
     again = member = number
     while member >= again:
         operation, place = graph.operations[member], graph.places[member]
@@ -170,7 +170,7 @@ def _occupy(graph: Graph, number: int) -> None:
 
 @inline
 def _choose(graph: Graph, number: int, push: float) -> None:
-    """Sets its option and its times. A gap may be too short by `push` times its length."""
+    """Set the operation's option and times. A gap may be too short by `push` times its length."""
     operation, place = graph.operations[number], graph.places[number]
     least, kept = np.inf, graph.kept[number].option
     parts = parts_ready(graph, operation, graph.options[operation.first_option])
@@ -255,7 +255,7 @@ def _follows_mover(graph: Graph, first: int) -> bool:
 
 @step
 def _add_order(graph: Graph, number: int, count: int) -> int:
-    """Add this operation's order to so many movers. Gives their new count."""
+    """Append this operation's order to the `count` movers. Gives their new count."""
     order = graph.orders[graph.operations[number].order]
     for member in range(order.first, order.stop):
         touch(graph, member)
@@ -265,7 +265,7 @@ def _add_order(graph: Graph, number: int, count: int) -> int:
 
 @inline
 def _add_family(graph: Graph, number: int, count: int) -> int:
-    """Likewise, with all the orders that feed it or that it feeds."""
+    """As `_add_order`, and also add all orders that feed the order or that it feeds."""
     seen, count = count, _add_order(graph, number, count)
     while graph.joins and seen < count:
         operation, seen = graph.operations[graph.movers[seen]], seen + 1
@@ -278,7 +278,7 @@ def _add_family(graph: Graph, number: int, count: int) -> int:
 
 @step
 def reorder_some(graph: Graph, number: int) -> bool:
-    """Take out this operation's order and a few that are in its way, and put it back first."""
+    """Take out this operation's order and a few in its way, and put the order back first."""
     random, count = graph.random, 0
     span = graph.places[graph.sequence[graph.group_count - 1]].end - graph.now
     orders = 1 + below(random, int64(MOST_ORDERS))

@@ -18,14 +18,14 @@ Offer = tuple[int, Tick, float]
 
 # In typical durations
 NOISE = 0.2  # in the choice of a place
-FURTHEST = 4  # a place this much worse than the best ends the look at earlier ones
+FURTHEST = 4  # a place this much worse than the best ends the search for earlier places
 MOST_DISPLACED = 2.5  # the overrun of the other operation in an exchange
-CHANGEOVER_WEIGHT = 1.5  # of the price of machine time
+CHANGEOVER_WEIGHT = 1.5  # times the price of machine time
 
 
 @step
 def relocate(graph: Graph, number: int, option: int, before: int, start: Tick) -> None:
-    """`start` need only be a guess."""
+    """Move the operation after `before` on this option. `start` need only be a guess."""
     take_out(graph, number)
     put(graph, number, option, before, start)
 
@@ -50,7 +50,7 @@ def _deadline(graph: Graph, number: int) -> Tick:
 
 @step
 def room(graph: Graph, number: int) -> tuple[Tick, Tick]:
-    """The earliest start and the latest end that its links and its group's other members allow."""
+    """The operation's earliest start and latest end, as its links and its group allow."""
     own, place = graph.operations[number], graph.places[number]
     graph.work += 1
     if own.stop_member == own.first_member + 1 or not own.rigid:
@@ -74,7 +74,7 @@ def room(graph: Graph, number: int) -> tuple[Tick, Tick]:
 
 @inline
 def _gap(graph: Graph, machine: int, left: int, after: int) -> Tick:
-    """The changeover that this place would need."""
+    """The changeover that the work at `after` would need from the family `left`."""
     return changeover(graph, machine, left, graph.options[graph.places[after].option].family)
 
 
@@ -143,7 +143,7 @@ def offer_later(graph: Graph, number: int) -> Offer:
     option, before = graph.options[place.option], place.after
     best, least = (NONE, 0, np.inf), np.inf
     if graph.places[before].turn > place.end + graph.places[before].changeover:
-        return best  # it holds nothing up
+        return best  # the operation holds nothing up
     free = graph.places[place.before].end
     gap = _gap(graph, option.machine, graph.places[place.before].family, before)
     while before < graph.anchors:
@@ -167,9 +167,9 @@ def offer_later(graph: Graph, number: int) -> Offer:
 
 @step
 def exchange(graph: Graph, number: int, option: int, before: int, start: Tick) -> bool:
-    """As `relocate`, but work that is in its way there goes to another machine. False if none can.
+    """As `relocate`, but the work in the way goes to another machine. False if it cannot.
 
-    That is by preference the machine which the operation leaves.
+    The displaced work prefers the machine that the operation leaves.
     """
     place, other = graph.places[number], graph.places[before].after
     if graph.places[before].end > room(graph, number)[0] and uniform(graph.random) < 0.5:

@@ -1,6 +1,6 @@
 """The wider move: an operation passes its neighbours, and takes along what its links force.
 
-That is its group, and the parts that it would wait for or the work that it would hold up.
+Those are its group, and the predecessors that it would wait for or the successors it would delay.
 """
 
 from workshop_sim.core.ticks import Tick, int64
@@ -16,7 +16,7 @@ PASS_ANOTHER = 0.3  # the chance of passing one more neighbour
 
 @step
 def _enlist(graph: Graph, count: int, number: int, shift: Tick) -> int:
-    """Its whole group. A mover's key is where it should start."""
+    """Add the operation's group to the movers, each keyed by its new start. Gives their count."""
     operation = graph.operations[number]
     if number < graph.count and not operation.changes:
         for member in range(operation.first_member, operation.stop_member):
@@ -31,7 +31,7 @@ def _enlist(graph: Graph, count: int, number: int, shift: Tick) -> int:
 
 @inline
 def _distance(graph: Graph, number: int, earlier: bool) -> Tick:
-    """To pass a neighbour or more, on its machine or one of its seats. 0 if there is none."""
+    """The shift in time that passes one or more neighbours, on the machine or a seat, or 0."""
     operation, own, place = graph.operations[number], graph.places[number], number
     if operation.first_seat < operation.stop_seat and uniform(graph.random) < 0.5:
         place = operation.first_seat + below(
@@ -50,7 +50,7 @@ def _distance(graph: Graph, number: int, earlier: bool) -> Tick:
 
 @step
 def shift(graph: Graph, number: int) -> bool:
-    """False if there is no such move."""
+    """Move the operation earlier or later, at random. False if there is no such move."""
     earlier = uniform(graph.random) < 0.5
     distance = _distance(graph, number, earlier)
     if not distance:
@@ -84,7 +84,7 @@ def shift(graph: Graph, number: int) -> bool:
 
 @inline
 def _put_at_key(graph: Graph, number: int, earlier: bool) -> None:
-    """It passes the neighbours whose middle it reaches."""
+    """Put the operation at its key, past each neighbour whose middle it reaches."""
     place = graph.places[number]
     option = graph.options[place.option]
     edge = place.key if earlier else place.key + option.duration

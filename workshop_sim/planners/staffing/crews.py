@@ -47,7 +47,7 @@ def hire(rota: Rota, machine: int, number: int, start: Tick, duration: Tick) -> 
 def crew_span(
     rota: Rota, machine: int, number: int, ready: Tick, duration: Tick
 ) -> tuple[Tick, Tick]:
-    """With `rota.crew` as it is. Both are NEVER if its people never work together."""
+    """The start and end with `rota.crew` as it is. Both are NEVER if its people never overlap."""
     need, calendar = rota.needs[number], rota.calendar[machine * rota.need_count + number]
     start, end = _work(rota, need, calendar, ready, 1 if need.unattended else duration, int64(0))
     return start, min(start + duration, NEVER) if need.unattended else end
@@ -108,7 +108,7 @@ def _next_to_come(rota: Rota, need: Record, time: Tick) -> Tick:
 
 @step
 def _add(rota: Rota, need: Record, roles: int, time: Tick) -> bool:
-    """One more person who is on shift for each of these roles, a bit each, or else for none."""
+    """Add a person on shift to each role in the bit mask. If one cannot be filled, add nobody."""
     for role in range(need.roles):
         rota.roles[role].holder = NONE
     unfilled = roles
@@ -129,7 +129,7 @@ def _add(rota: Rota, need: Record, roles: int, time: Tick) -> bool:
 
 @inline
 def _make_room(rota: Rota, newcomer: int, roles: int) -> int:
-    """Give the candidate a role, while others change theirs. Gives the bit of the one more filled.
+    """Give the candidate a role, moving others if need be. Gives the newly filled role's bit, or 0.
 
     This is an augmenting path of a matching, found breadth first.
     """

@@ -19,12 +19,12 @@ PERSON = record(  # by pool
     "calendar "
     "free until rank "  # set by the caller: when the person is next free, and until when
     "is_out "  # they cannot be had for this operation, or are in its crew already
-    "before was_before"  # the engine's: the place to follow, and the one that it follows now
+    "before was_before"  # for the engine: the place to follow, and the place followed so far
 )
-NEED = record("first stop roles unattended")  # its candidates
+NEED = record("first stop roles unattended")  # `first` up to `stop` are the need's candidates
 CANDIDATE = record("person fits role")  # a bit for each role that they can fill, and the one taken
-ROLE = record("holder via")  # the candidate who has it, and one who could take it
-# The shift from `opens` to `closes` is the next one at all times from `since` on.
+ROLE = record("holder via")  # the candidate who has the role, and one who could take it
+# A cache: the shift from `opens` to `closes` is the next one at all times from `since` on.
 CALENDAR = record("first stop repeats_from period since opens closes")
 SHIFT = record("opens closes")
 
@@ -37,8 +37,8 @@ LAYOUT = Layout(
     queue=np.int64,
     calendars=CALENDAR,
     shifts=SHIFT,
-    calendar=np.int64,  # by machine and need: that of the machine and the pools
-    crew=np.int64,  # the one that is being chosen
+    calendar=np.int64,  # by machine and need: the calendar of the machine and the pools together
+    crew=np.int64,  # the crew that is being chosen
 )
 _at = LAYOUT.at
 _NOBODY = ints([0])
@@ -51,7 +51,7 @@ def rota_at(address: int) -> Rota:
 
 @step
 def shift_at(rota: Rota, number: int, time: Tick) -> tuple[Tick, Tick]:
-    """The first that closes after the time. The calendar NONE is always open."""
+    """The first shift that closes after the time. The calendar NONE is always open."""
     if number == NONE:
         return -NEVER, 2 * NEVER
     own = rota.calendars[number]
@@ -70,7 +70,7 @@ def shift_at(rota: Rota, number: int, time: Tick) -> tuple[Tick, Tick]:
 
 
 def rota_of(problem: Problem) -> Ints:
-    """Its memory, which holds scratch space, so each search needs its own."""
+    """The rota's memory. It holds scratch space, so each search needs its own."""
     resources = problem.resources
     if not resources.crew_size:
         return _NOBODY
@@ -93,7 +93,7 @@ def _tables(resources: Resources, machine_count: int) -> dict[str, Table]:
     people["calendar"] = NONE
     for pool, hours in resources.pool_hours.items():
         people["calendar"][pool] = distinct.index(hours)
-    # One more shift of each, from the next period, is the next for the end of this one.
+    # Append the next period's first shift, for times after this period's last shift.
     blocks = [np.vstack([each.shifts, each.pattern[:1] + each.period]) for each in distinct]
     calendars, edges = np.zeros(len(distinct), CALENDAR), np.cumsum([0, *map(len, blocks)])
     calendars["first"], calendars["stop"] = edges[:-1], edges[1:]
@@ -114,7 +114,7 @@ def _tables(resources: Resources, machine_count: int) -> dict[str, Table]:
 
 
 def _needs(resources: Resources) -> tuple[Table, Table]:
-    """The least versatile are asked first, so that the others stay free for what only they can."""
+    """The needs and their candidates. The least versatile come first, to keep others free."""
     versatility = np.bincount([person for able in resources.skills for person in able])
     needs, candidates = [], list[tuple[int, int, int]]()
     for need in resources.needs:

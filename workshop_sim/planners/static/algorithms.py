@@ -90,7 +90,7 @@ def _plan_trees(
 
 
 def _sequence(name: str, line: Line, budget: Budget, settings: greedy.Mig) -> tuple[Ints, int]:
-    """With a lower bound for all sequences, or 0."""
+    """A sequence of the jobs, and a lower bound for all sequences, or 0."""
     if name in ("neh", "mneh"):
         return greedy.Search(line, budget).construct(settings.k if name == "mneh" else 0)[0], 0
     if name in ("ig", "mig"):

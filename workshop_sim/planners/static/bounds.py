@@ -16,7 +16,7 @@ def lower_bound(problem: Problem) -> float:
     np.maximum.at(ends, problem.order, earliest_ends(problem, problem.earliest))
     if problem.objective != "makespan":
         return objective(problem, ends)
-    queues = np.ones(len(problem), bool)  # each of its machines does one thing at a time
+    queues = np.ones(len(problem), bool)  # each machine of the operation does one thing at a time
     shared = np.isin(problem.option_machine, [*resources.unlimited, *resources.capacities])
     queues[problem.option_owner[shared]] = False
     fixed = np.flatnonzero(queues & (np.diff(problem.first_option) == 1) & (shortest > 0))

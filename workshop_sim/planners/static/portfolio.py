@@ -12,14 +12,14 @@ from workshop_sim.planners.rules.simple import best_simple, first_plan
 from workshop_sim.planners.static.one_machine.search import is_one_queue
 from workshop_sim.planners.static.rounds import search
 
-# Operations. CP-SAT needs seconds just to load more, and its bound on tardiness is weak.
+# In operations. CP-SAT needs seconds just to load more, and its bound on tardiness is weak.
 LARGEST_WHOLE_MODEL = 3000
 LARGEST_PROOF_OF_A_SUM = 150
 LONGEST_PROVABLE_QUEUE = 12  # orders on one machine with changeovers
 QUICK_SECONDS_PER_OPERATION, MOST_QUICK = 0.002, 0.08
-PROOF_SHARE, NEAR_PROOF = 0.12, 0.85  # of the time; of the objective, for the bound
+PROOF_SHARE, NEAR_PROOF = 0.12, 0.85  # share of the time; share of the objective for a near bound
 CLEAR_GAIN = 0.02  # of the objective, by CP-SAT in its first try
-LEADING_SHARE, HELPING_SHARE = 0.7, 0.3  # of the time left, for CP-SAT after such a gain or less
+LEADING_SHARE, HELPING_SHARE = 0.7, 0.3  # CP-SAT's share of the rest: after a clear gain, or less
 TIE_BREAKS = Prices(completion=0.01, work=0.15)  # for tardiness
 
 
@@ -28,7 +28,7 @@ def portfolio(
 ) -> Schedule:
     """A quick search, a try at a proof, a long search, and CP-SAT again if it has shown promise.
 
-    It stops at a proof. The best simple plan is left in the budget's findings.
+    Stops once a plan is proved optimal. The best simple plan is left in the budget's findings.
     """
     if prices is None:
         prices = PLAIN if problem.by_latest else TIE_BREAKS

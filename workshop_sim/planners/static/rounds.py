@@ -11,14 +11,14 @@ from workshop_sim.planners.search.annealing import anneal
 from workshop_sim.planners.search.fronts import front_by_front
 from workshop_sim.planners.static.one_machine.search import is_one_queue, search_queue
 
-# Where the first round starts and ends, in typical durations. Those for a sum are for orders
-# that are chains; trees melt sooner.
+# The heats at which the first round starts and ends, in typical durations. SUM_HEATS are for
+# orders that are chains; assembly trees get less.
 LATEST_HEATS, SUM_HEATS = (0.3, 0.04), (2.2, 0.45)
-SECOND_HEAT, TIED_HEAT = 0.75, 3  # the other thread's share of those, and more with ties
-ROUND_SECONDS_PER_PAIR, MOST_ROUNDS = 2e-5, 20  # of operations
-LAST_SHARE, LAST_HEATS = 0.2, (1, 1.7)  # of the time, and of the heat at which a round ends
+SECOND_HEAT, TIED_HEAT = 0.75, 3  # the second thread's share of the heat; its rise with tied work
+ROUND_SECONDS_PER_PAIR, MOST_ROUNDS = 2e-5, 20  # for each pair of operations
+LAST_SHARE, LAST_HEATS = 0.2, (1, 1.7)  # the last round: share of the time; heats, times `cold`
 FRONT, STRIDE = 250, 80  # operations
-FRONT_COMPLETION = 0.1  # a front cannot see later orders, so this price leaves them room
+FRONT_COMPLETION = 0.1  # a price on completions, which leaves room for orders beyond the front
 QUEUE_HEATS = 0.015, 0.022
 
 

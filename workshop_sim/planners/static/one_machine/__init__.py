@@ -1,1 +1,1 @@
-"""One machine with changeovers, whose orders are single operations that all wait."""
+"""One machine with changeovers, whose orders are single operations that are all ready now."""

@@ -11,20 +11,20 @@ from workshop_sim.planners.computing.kernels import Random, below, copy, inline,
 LONGEST_BLOCK, NEAREST = 14, 11  # orders
 # Of the moves: those that choose two new changeovers, that swap, and that go anywhere.
 CHAIN_SHARE, SWAP_SHARE, BLIND_SHARE = 0.5, 0.1, 0.06
-EVER_PRESSING = 4  # mean weights: orders that are just on time resist a delay too
+EVER_PRESSING = 4  # mean weights added to the late weight: orders just on time resist delay too
 
 
 class Line(NamedTuple):
-    """The order after the last stands for the machine's start."""
+    """A sequence of orders on the machine. One extra order stands for the machine's start."""
 
     step: Floats  # from the end of one order to the end of the next
     due: Floats
     weight: Floats
     near: Ints  # by order: the others, by the changeover to them
     scale: float  # the mean changeover
-    sequence: Ints  # from that start
+    sequence: Ints  # begins with the extra order
     end: Floats  # by place in the sequence
-    cost: Floats  # up to and with that place
+    cost: Floats  # weighted tardiness up to and including that place
     place: Ints  # by order
     before: Ints  # scratch: the sequence before a move
     best: Ints
@@ -53,7 +53,7 @@ def line_of(problem: Problem, orders: Ints) -> Line:
 
 @kernel
 def begin(line: Line, sequence: Ints) -> None:
-    """Go on from this sequence, and forget any better one."""
+    """Go on from this sequence, and forget the best one so far."""
     copy(sequence, line.sequence)
     line.least[0] = np.inf
     _retime(line, int64(1))
@@ -93,7 +93,7 @@ def anneal(line: Line, moves: int, heat: float, random: Random) -> None:
 
 @inline
 def _suited(line: Line, place: int, random: Random) -> int:
-    """The place of an order that could take this one with a short changeover."""
+    """The place of a random order with a short changeover from the order before `place`."""
     rank = np.uint64(min(NEAREST, len(line.due) - 1) * uniform(random) ** 2)
     before = np.uint64(line.sequence[np.uint64(place - 1)])
     return int(line.place[np.uint64(line.near[before, rank])])
@@ -101,11 +101,11 @@ def _suited(line: Line, place: int, random: Random) -> int:
 
 @inline
 def _draw_cuts(line: Line, random: Random) -> tuple[int, int, int, int]:
-    """The places a to b and c to d change over. Between them there may be nothing."""
+    """Cuts a, b, c, d: the blocks a:b and c:d swap. The block b:c between them may be empty."""
     count, kind = len(line.sequence), uniform(random)
     one = 1 + below(random, count - 1)
     other = _suited(line, one, random)
-    if kind < CHAIN_SHARE:  # Or-opt of any length: the order before `other` gets a suited one too
+    if kind < CHAIN_SHARE:  # Or-opt of any length, in which two of the new changeovers are short
         third = _suited(line, other, random)
         if (one < other) + (other < third) + (third < one) < 2:  # it would close a circle
             return one, one, one, one
@@ -133,14 +133,14 @@ def _draw_cuts(line: Line, random: Random) -> tuple[int, int, int, int]:
 
 @inline
 def _step(line: Line, one: int, other: int) -> float:
-    """Between the orders in these places."""
+    """The time from the end of the order in place `one` to that of `other`, if it came next."""
     order = line.sequence
     return float(line.step[np.uint64(order[np.uint64(one)]), np.uint64(order[np.uint64(other)])])
 
 
 @inline
 def _added_time(line: Line, a: int, b: int, c: int, d: int) -> float:
-    """By which the rest is delayed, or 0 if there is no rest."""
+    """How much the swap delays the orders from place d on, or 0 if there are none."""
     if d == len(line.sequence):
         return 0.0
     added = _step(line, a - 1, c) + _step(line, b - 1, d) - _step(line, a - 1, a)
@@ -152,7 +152,7 @@ def _added_time(line: Line, a: int, b: int, c: int, d: int) -> float:
 
 @inline
 def _is_within(line: Line, a: int, b: int, c: int, d: int, limit: float) -> bool:
-    """Each block only shifts. The one that goes later is the likeliest to pass the limit."""
+    """Whether the swap keeps the cost within `limit`. The delayed block is checked first."""
     end, last = line.end, d - 1
     sooner = between = end[a - 1] + _step(line, a - 1, c) - end[c]
     if b < c:
@@ -167,7 +167,7 @@ def _is_within(line: Line, a: int, b: int, c: int, d: int, limit: float) -> bool
 
 @inline
 def _room_left(line: Line, first: int, stop: int, shift: float, room: float) -> float:
-    """After the tardiness of these places. It stops counting once that is negative."""
+    """`room` less these places' weighted tardiness after `shift`. Stops once that is negative."""
     while room >= 0 and stop > first:
         stop -= 1
         order = np.uint64(line.sequence[np.uint64(stop)])

@@ -21,7 +21,7 @@ from workshop_sim.planners.computing.kernels import (
 from workshop_sim.planners.static.one_machine.annealing import Line, anneal, begin
 
 STAGES = 8  # of a child's cooling
-HURRIED_SHARE, HURRY = 0.2, 8  # of the children; times its weight
+HURRIED_SHARE, HURRY = 0.2, 8  # the children made by `_hurry`; the factor on the order's weight
 KIND_SHARE = 1 / 3  # of the population, that may have the same costliest order
 
 
@@ -73,7 +73,7 @@ def breed(
     apart: float,
     random: Random,
 ) -> None:
-    """Of two members that are less than `apart`, only the better survives."""
+    """Make children. Of two members closer than `apart`, only the better survives."""
     (warm, cold), rows = heats, len(population.cost)
     for _ in range(children):
         spare = population.spare[0]
@@ -119,7 +119,10 @@ def _cross(line: Line, one: Ints, other: Ints, random: Random) -> None:
 
 @step
 def _least_needed(population: Population, apart: float) -> int:
-    """The worse of the closest pair; else the worst of too common a kind; else the worst."""
+    """The member to drop: the worse of the closest pair, else the worst of too common a kind.
+
+    If there is neither, the worst member. A kind is those with the same costliest order.
+    """
     cost, rows = population.cost, len(population.cost)
     found, worst = 0, (-np.inf, False, 0.0)
     for member in range(rows):

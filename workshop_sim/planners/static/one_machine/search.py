@@ -1,4 +1,4 @@
-"""Which problems are one queue, and how their search spends its time."""
+"""Tells which problems are one machine's queue, and shares out the time of their search."""
 
 from functools import partial
 
@@ -15,7 +15,7 @@ MOST_ORDERS = 1000
 SECONDS_PER_MOVE, SECONDS_PER_ORDER = 3.5e-8, 2e-10
 HOT, COLD = 0.12, 0.005  # see `anneal`
 FEWEST_MEMBERS, MOST_MEMBERS = 4, 32
-MEMBER_MOVES_PER_PAIR = 450  # of orders. With fewer for each member, a smaller population is better
+MEMBER_MOVES_PER_PAIR = 450  # for each pair of orders; with fewer, a smaller population is better
 CHILD_MOVES_PER_ORDER = 170
 FOUNDING_SHARE = 0.1  # of the time
 FIRST_APART = 0.4  # the share of their changeovers in which members must differ. It falls to 0
