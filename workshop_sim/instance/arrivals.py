@@ -67,7 +67,7 @@ class Source:
 
     @cached_property
     def times(self) -> Floats:
-        """Recorded ones count from time 0, and drawn ones from now."""
+        """The arrival times. Replayed times count from time 0, and drawn times from now."""
         arrivals = self._arrivals
         if arrivals.pattern == "replay":
             stretch = self._recorded_rate / self.rate if self._recorded_rate else 1
@@ -116,7 +116,7 @@ class Source:
 
     @cached_property
     def _logged(self) -> list[Order]:
-        """By arrival."""
+        """The orders of the entry's `log`, sorted by arrival."""
         lots, clock = self._scenario._routings or {}, self._clock
         found = (
             Order(
@@ -208,7 +208,7 @@ class Source:
             ) from None
 
     def _allowance(self, routing: Routing, draw: float, logged: Order | None) -> float | None:
-        """From an order's arrival to its due date."""
+        """The time from an order's arrival to its due date, or None for no due date."""
         if not (due := self._arrivals.due):
             is_due = logged and logged.due != NEVER
             return max(to_units(logged.due - logged.arrival), 0) if logged and is_due else None

@@ -16,7 +16,7 @@ Kind = tuple[tuple[tuple[int, Tick], ...], int, int]  # of operation: its option
 def bottleneck_load(
     demand: Iterable[tuple[Routing, float]], resources: Resources = PLAIN_SHOP
 ) -> float:
-    """For products and their rates, without changeovers. Loads count as full.
+    """The bottleneck's load for these routings and rates, with full batches and no changeovers.
 
     A pool or a skill can be the bottleneck too. A choice of machines makes it a linear programme.
     """
@@ -29,7 +29,7 @@ def bottleneck_load(
             size = size_in_ticks(lot.size if (lot := routing.lots.get(index)) else 1)
             rates[tuple(options.items()), need, size] += rate
     kinds: list[int] = []
-    cells = []  # one share for each option, and what it asks of each limit
+    cells = []  # (limit, option, the load on that limit if the option takes all the work)
     for kind, ((times, need, size), rate) in enumerate(rates.items()):
         for machine, duration in times:
             work = rate * to_units(duration)
@@ -79,5 +79,5 @@ def _limits(
     if machine not in resources.unlimited:
         first = pools + bool(resources.skills) + len(resources.skills)
         at_once = max(resources.capacities.get(machine, 0) / size, 1)
-        # It stands still while the operation's pool is off.
+        # The machine stands still while the operation's pool is off shift.
         yield first + machine, at_once * open_share(resources.hours_to_start(machine, need))

@@ -47,10 +47,10 @@ def with_dates(
     data: dict[str, Any] = scenario.as_data()
     data.pop("permutation", None)  # it holds for flow shops at time 0 alone
     for entry, order, arrival in zip(data["orders"], orders, arrivals, strict=True):
-        if rate or load or not order.waited:  # a number cannot say that it came before the start
+        if rate or load or not order.waited:  # keep a date before the start, which no number gives
             entry["arrival"] = arrival
         if due:
             entry["due"] = round(arrival + due * to_units(order.routing.work), DECIMALS)
-        elif "due" in entry and entry["due"] is not None:  # it keeps its allowance
+        elif "due" in entry and entry["due"] is not None:  # keep the time from arrival to due date
             entry["due"] = max(round(arrival + to_units(order.due - order.arrival), 6), 0)
     return checked(data, changes={"controller.objective": "tardiness"} if due else {})

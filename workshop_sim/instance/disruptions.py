@@ -1,4 +1,4 @@
-"""What will go wrong in one replication. Draws belong to a machine or an order, not to a plan."""
+"""The disruptions of one replication. Every policy meets the same breakdowns and durations."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -61,7 +61,7 @@ class DrawnDisruptions:
     now: Tick
 
     def outages(self, machine: int) -> Iterator[Outage]:
-        """By start. They may overlap, and random ones never run out."""
+        """The machine's outages by start time. They may overlap, and random ones never run out."""
         name = self.scenario.machines[machine]
         drawn = [
             self._failures(
@@ -168,7 +168,7 @@ def _factors(scenario: Scenario, orders: Sequence[Order]) -> Floats:
 
 
 def _covered(durations: Durations, routing: Routing) -> Flags:
-    """By operation. One of a component also goes by its own product and id."""
+    """Flags the operations that the entry covers. A component's also match by product and id."""
 
     def fits(product: str, operation: str) -> bool:
         return durations.product in (None, product) and durations.operation in (None, operation)
@@ -213,7 +213,7 @@ def _refuse_endless_failures(
 def _begun_again(
     drawn: DrawnDisruptions, orders: Sequence[Order], resources: Resources
 ) -> Iterator[tuple[str, int, Tick]]:
-    """What a breakdown undoes, its machine, and the least time that it takes with its pauses."""
+    """Work that a breakdown restarts: its name, its machine, and its shortest span with pauses."""
     scenario, numbers = drawn.scenario, count()
     for machine, table in resources.changeovers.items():
         span = _least_span(resources.hours(machine), int(table.max()))
@@ -230,7 +230,7 @@ def _begun_again(
 
 @lru_cache(maxsize=4096)
 def _staffed_hours(resources: Resources, machine: int, need: int) -> Hours:
-    """With people from as many shifts as can take turns."""
+    """The operation's longest working hours, with people from as many shifts as can take turns."""
     hiring = Hiring(resources, machine, need)
     crews = (hiring.hours(hiring.with_other_shifts(each)) for _, each in hiring.first_crews())
     return max(crews, key=lambda each: inf if each is ALWAYS else each.worked_per_period)

@@ -44,7 +44,7 @@ class Instance:
 
     @property
     def finished_orders(self) -> list[str]:
-        """They are not among `orders`, whose routings hold only what is left."""
+        """The ids of finished orders. `orders` leaves them out, as it holds only remaining work."""
         left = self.today.routings.items()
         return [
             order for order, rest in left if not rest.names and order not in self.material.stopped
@@ -56,7 +56,7 @@ class Instance:
 
     @cached_property
     def whole_problem(self) -> Problem:
-        """Of `whole_orders`. It is for working out what the due dates need, and never planned."""
+        """The problem of `whole_orders`, to work out what the due dates need. Never planned."""
         if not self.material.stopped:
             return self.problem
         size, resources = len(self.scenario.machines), self.facilities.resources
@@ -69,7 +69,7 @@ class Instance:
 
     @cached_property
     def awaited(self) -> dict[int, Supply]:
-        """By operation: the last of its material to come, with the time at which it truly does."""
+        """By operation: the last of its material to come, at its true time after any delay."""
         found = dict(self.material.awaited)
         for _, until, supplies in self.late_deliveries:
             for each in (each for each in supplies if until > found[each[:2]].portion.at):
@@ -78,14 +78,14 @@ class Instance:
 
     @cached_property
     def supplied(self) -> Ints:
-        """By operation: that time, or 0."""
+        """By operation: when the last of its material truly comes, or 0."""
         found = np.zeros(len(self.problem), np.int64)
         found[[*self.awaited]] = [each.portion.at for each in self.awaited.values()]
         return found
 
     @cached_property
     def on_hold(self) -> dict[int, Tick]:
-        """By operation: until when."""
+        """By operation: when its order's hold ends."""
         until: dict[str, Tick] = {}
         for each in self.scenario.holds:
             until[each.order] = max(until.get(each.order, 0), self.clock.ticks(each.until))
@@ -147,14 +147,14 @@ class Instance:
 
     @cached_property
     def away(self) -> Ints:
-        """Likewise, with the absences that nobody knows ahead."""
+        """The rows of `leave`, and the people's absences that nobody knows ahead."""
         people = self.facilities.resources.people
         absences = ints([each for each in self.disruptions.absences if each.pool in people])
         return np.concatenate([self.leave, absences.reshape(-1, 3)])
 
     @cached_property
     def arrivals(self) -> Ints:
-        """By order. Unlike the problem's, they may lie before the start."""
+        """Each order's true arrival. Unlike the problem's, these may be before the start."""
         return ints([order.arrival - order.waited for order in self.orders])
 
     @cached_property
@@ -170,7 +170,7 @@ class Instance:
         return {self.numbers[names]: time for names, time in times.items()}
 
     def _earlier_plan(self) -> Schedule:
-        """With today's durations. What can no longer run on its machine has no place."""
+        """The earlier plan with today's durations. Work that lost its machine is unplaced."""
         problem, plan = self.problem, Schedule.blank(len(self.problem))
         if not self.earlier:
             return plan
@@ -230,7 +230,7 @@ def undisturbed(scenario: Scenario) -> Scenario:
 
 
 def as_known_now(scenario: Scenario) -> Scenario:
-    """The listed orders, and the events that have happened."""
+    """The scenario as known now: only its listed orders, and the events that have happened."""
     clock = clock_of(scenario)
     past = [e for e in scenario.events if e.at is not None and clock.ticks(e.at) <= clock.now]
     known = undisturbed(scenario)._with(events=past) if past else undisturbed(scenario)
@@ -273,7 +273,7 @@ def realise(scenario: Scenario, earlier: Mapping[Names, Place] | None = None) ->
 
 
 def _as_of_now(order: Order, today: Today, material: Material, now: Tick) -> Order:
-    """With what is left of it. Orders that feed each other are known from the first of them on."""
+    """The order with its remaining work. Parents and children are known once the first arrives."""
     if order.id not in today.routings and order.id not in material.turns:
         return order
     routing = today.routings.get(order.id) or material.routings.get(order.id, order.routing)
@@ -286,7 +286,7 @@ def _as_of_now(order: Order, today: Today, material: Material, now: Tick) -> Ord
 def _with_stopped_work(order: Order, today: Today, whole: Routing) -> Order:
     left = [at for at, name in enumerate(whole.names) if (order.id, name) not in today.finished]
     rest = whole.only(left)
-    # No plan ever has it, so any machine is safe.
+    # This routing is never planned, so any machine will do as `safe_machine`.
     rest = replace(rest, safe_machine=[*map(min, rest.options)], safe_start=[0] * len(left))
     return replace(order, routing=rest)
 

@@ -14,13 +14,13 @@ from workshop_sim.scenario.model import Scenario
 
 
 class LateDelivery(NamedTuple):
-    at: Tick  # when the shop learns of it, which is never after it was expected
+    at: Tick  # when the shop learns of the delay, at the latest when the delivery was expected
     until: Tick
     supplies: list[Supply]
 
 
 def late_deliveries(scenario: Scenario, clock: Clock, material: Material) -> list[LateDelivery]:
-    """By the time of the news. What an order buys of a part is one delivery."""
+    """Sorted by when the shop learns of each. What one order buys of a part is one delivery."""
     shares = defaultdict[tuple[str, int | str], list[Supply]](list)
     for each in material.supplies if scenario.is_disrupted else []:
         if each.portion.source in ("delivery", "purchase"):
@@ -40,7 +40,7 @@ def late_deliveries(scenario: Scenario, clock: Clock, material: Material) -> lis
 def _delays(
     scenario: Scenario, clock: Clock, part: str, key: int | str
 ) -> Iterator[tuple[Tick, Tick]]:
-    """When each is told, or NEVER, and how long it is. key: a delivery's place, or an order."""
+    """Each delay as (time announced or NEVER, length). `key` is a delivery's index or an order."""
     name = scenario.deliveries[key].id if isinstance(key, int) else None
     yield from sorted(
         (NEVER if event.at is None else clock.ticks(event.at), to_ticks(event.duration))

@@ -208,7 +208,7 @@ def _by_hand(name: str, skill: str, place: str, rng: Rng, **more: Any) -> Data:
 
 
 def _bracket(rng: Rng, number: int) -> Data:
-    """One in three is welded by two, on the jig."""
+    """One bracket in three needs two welders and the jig."""
     crew = {"weld": 2, "jig": 1} if number % 3 == 0 else {"weld": 1}
     steps = [
         _by_hand("cut", "laser", "lasers", rng),

@@ -40,7 +40,7 @@ class RouteMaker:
         return [(self._chain("", [dict.fromkeys(each, time)]), visits) for each in self._stations]
 
     def draw(self, names: list[str], rng: np.random.Generator) -> list[Routing]:
-        """More names only add to the routes."""
+        """One random routing for each name. More names leave the earlier routings unchanged."""
         routes = chain.from_iterable(self._block(rng) for _ in count())
         return [self._chain(name, options) for name, options in zip(names, routes, strict=False)]
 

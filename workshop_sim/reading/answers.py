@@ -1,4 +1,4 @@
-"""The file of answers to what an export leaves open. Each line sets one key, as `--set` does."""
+"""The answers file: settings that an export leaves open. Each line sets a key, as `--set` does."""
 
 import json
 import re
@@ -18,12 +18,12 @@ _PAIRS = {"column": "columns", "sheet": "sheets", "status": "statuses", "priorit
 _FLAG = re.compile(
     rf'--({"|".join(_PAIRS)}) "([^"]+)=([^"=]+)"|--(date-order|decimal|time-zone) ([\w/]+)'
 )
-_BLANKS = ("HEADER", "TITLE", "NAME", "MEANING", "TABLE")  # that stand for a name in a message
+_BLANKS = ("HEADER", "TITLE", "NAME", "MEANING", "TABLE")  # placeholders in messages
 _PLAIN = re.compile(r"[^\W\d][\w ./()%-]*[\w)%]|[\w.]+")
 
 
 def answers_file(folder: Path) -> Path:
-    """The folder's own, unless only the folder above has one."""
+    """The folder's answers file, or the parent folder's if only that one exists."""
     above = folder.resolve().parent / ANSWERS
     return above if above.is_file() and not (folder / ANSWERS).exists() else folder / ANSWERS
 
@@ -35,7 +35,7 @@ def read_answers(file: Path) -> Document | None:
 def with_answers(file: Path, given: Mapping[str, Any], questions: Iterable[str]) -> str | None:
     """The file's text with these answers, and the choices that the questions offer as comments.
 
-    None if it has them all. No line is lost: an answer that is replaced becomes a comment.
+    None if nothing is new. No line is lost: an answer that is replaced becomes a comment.
     """
     old = _text_of(file)
     document, lines = _document(old, file), old.splitlines() or _HEADING.splitlines()

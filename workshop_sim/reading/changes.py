@@ -10,7 +10,7 @@ _RIVALS = ({"rate", "load"}, {"after", "work", "path"}, {"weight", "weights"})
 
 
 def changed(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy. In a list, a step is a position from 0 or an id; without one, all entries change."""
+    """A changed copy. In a list, a step is an index or an id; without one, all entries change."""
     for path, value in changes.items():
         most_dots = 2 if path.startswith("reading.") else -1  # a header may hold dots
         data = _with(data, path.split(".", most_dots), value, path)

@@ -25,7 +25,7 @@ class Clock:
     Dates are the shop's wall clock.
     """
 
-    now: Tick = 0  # the scenario's
+    now: Tick = 0  # the scenario's `now`
 
     def __init__(
         self,
@@ -46,7 +46,7 @@ class Clock:
             day = datetime.combine(opens, time())
             self.overtime.setdefault(day, []).append((opens - day, closes - day))
         self._opens: list[datetime] = []
-        self._worked = [timedelta()]  # before each shift
+        self._worked = [timedelta()]  # the working time before each shift
         if self.start:
             first = min(self.start, (earliest or self.start).replace(tzinfo=None))
             self._next_day = self._closed_at = datetime.combine(first, time()) - DAY
@@ -73,7 +73,7 @@ class Clock:
         return datetime.combine(date, self._due_time) if has_no_time else date
 
     def date(self, ticks: Tick, ending: bool = False) -> datetime | None:
-        """A shift's end and the next one's start are one instant: `ending` takes the first."""
+        """The date of a tick. Between shifts: the next start, or with `ending` the last end."""
         if not self.start or abs(ticks) > self._ticks_in(self._last_day - self.start):
             return None
         worked = (
@@ -88,7 +88,7 @@ class Clock:
         return self._opens[shift] + (worked - self._worked[shift])
 
     def days_later(self, ticks: Tick, days: float) -> Tick:
-        """In days of the calendar."""
+        """The tick that lies so many calendar days after `ticks`."""
         date = self.date(ticks)
         return self.ticks(date + days * DAY) if date else ticks + self._ticks_in(days * DAY)
 

@@ -16,7 +16,7 @@ MOST_PIECES = 1e12  # of a component in one piece of the product
 class Step(NamedTuple):
     """An operation of a product, or of a component at any depth."""
 
-    operation: Operation  # with its name and its `next` in the whole product
+    operation: Operation  # renamed, with its `next`, to full names such as shaft/turn
     origin: Origin
     place: Location  # in the product: the operation, or the component that brings it
 
@@ -29,12 +29,12 @@ class Use(NamedTuple):
     quantity: float  # in one piece of its parent
     pieces: float  # in one piece of the whole product
     into: str  # the operation that needs it, by its name in the whole product
-    parent: int  # its place among the uses
+    parent: int  # the index of the parent's Use
     place: Location  # in the product: the component that brings it
 
 
 def parts_first(products: Mapping[str, Product], faults: list[Fault]) -> list[str]:
-    """The products, each after its components. None if they form a loop, which is a fault."""
+    """The products, each after its components. If they form a loop: a fault and an empty list."""
     names = list(products)
     if not any(each.components for each in products.values()):
         return names

@@ -24,7 +24,7 @@ class Entry(Generic[Said]):
     place: Location
     key: Key
     routing: Routing  # of the order's whole lot
-    machines: list[int]  # that it leaves open
+    machines: list[int]  # the machines that the entry allows
 
     @property
     def operation(self) -> int:
@@ -47,9 +47,10 @@ def entries_of(
     faults: list[Fault],
     routings: dict[int, Routing],
 ) -> dict[Key, Entry[Said]]:
-    """routings: by order, as material and the floor have changed them. These entries add to that.
+    """Resolves the entries of `progress` or `pins`, keyed by order and operation.
 
-    An entry is left out if its order's routing there lacks the operation.
+    `routings` has the changed routings by order position; progress entries update it in place.
+    An entry is left out if the changed routing lacks its operation.
     """
     assert scenario._routings is not None
     positions = {order.id: index for index, order in enumerate(scenario.orders)}
@@ -77,7 +78,7 @@ def entries_of(
 
 
 def _as_reported(said: Progress, routing: Routing, operation: int, shop: Facilities) -> Routing:
-    """Without a cancelled operation's links, or with the machine that has really taken it."""
+    """The routing with a cancelled operation bypassed, or with the reported machine added."""
     if said.cancelled:
         return routing.bypassing(operation)
     options, machine = routing.options[operation], shop.machines.get(said.machine or "")
@@ -101,7 +102,7 @@ def _spelled(key: str, name: str, known: Collection[str]) -> str:
 
 
 def _operation(said: OfOperation, routing: Routing) -> int:
-    """It goes by its name in the whole product, or by its own product and id."""
+    """The operation's index, from its full name (shaft/turn) or from its own product and id."""
     by_product: dict[str, dict[str, list[int]]] = {routing.product: {}}
     for index, name in enumerate(routing.names):
         by_product[routing.product][name] = [index]

@@ -35,7 +35,7 @@ class Facilities:
     pools: Mapping[str, int] = field(default_factory=dict)  # of operators, and then of tools
     resources: Resources = PLAIN_SHOP
     stated: Mapping[int, int] = field(default_factory=dict)  # by machine: its family at `now`
-    people: Mapping[str, int] = field(default_factory=dict)  # their numbers as pools
+    people: Mapping[str, int] = field(default_factory=dict)  # each person's pool number
     skills: Mapping[str, int] = field(default_factory=dict)
     needs: Mapping[Wish, int] = field(default_factory=dict)
     efficiency: Mapping[int, float] = field(default_factory=dict)  # by machine
@@ -106,7 +106,7 @@ def leave_of(scenario: Scenario, clock: Clock, shop: Facilities) -> Ints:
 def _hours(
     scenario: Scenario, clock: Clock, pools: Mapping[str, int], people: Mapping[str, int]
 ) -> tuple[dict[int, Hours], dict[int, Hours]]:
-    """Of the machines and of the pools that do not follow the clock."""
+    """Hours by machine and by pool, without those that are open whenever the clock runs."""
     own = scenario.own_calendars()
     calendars = [each for found in own for each in found.values()]
     hours, count = hours_of(calendars, clock) if calendars else [], len(own.machines)
@@ -118,7 +118,7 @@ def _hours(
 
 
 def facility_faults(scenario: Scenario) -> Iterator[Fault]:
-    """Needs names that exist."""
+    """Faults in machines, pools and calendars. Assumes that all names have been checked."""
     for centre, members in scenario.work_centres.items():
         if centre in scenario.machines and centre not in members:
             yield ("work_centres", centre), "is also the name of a machine. Rename one of them."
@@ -148,7 +148,7 @@ def facility_faults(scenario: Scenario) -> Iterator[Fault]:
 
 
 def facility_doubts(scenario: Scenario) -> Iterator[Fault]:
-    """What is valid, but has no effect."""
+    """Warnings about setups and changeovers that are valid but have no effect."""
     used: set[int] = set()
     gathered = _entries_by_machines(scenario)
     changing = {name for entries, names in gathered.items() if entries for name in names}
@@ -185,7 +185,7 @@ def _numbered(names: Sequence[str]) -> dict[str, int]:
 
 
 def _entries_by_machines(scenario: Scenario) -> dict[tuple[int, ...], list[str]]:
-    """The machines that meet families, gathered by the entries of `changeovers` that they obey."""
+    """The machines that run work with a family, grouped by the changeover entries that apply."""
     if not scenario.changeovers:
         return {}
     places = {name for each in scenario.operations() if each.family for name in each.machines}
@@ -215,10 +215,10 @@ def _tables(scenario: Scenario, families: Mapping[str, int]) -> dict[str, Ints]:
 def _with_changeovers_left(
     tables: dict[str, Ints], stated: Mapping[str, int], left: Mapping[str, Tick]
 ) -> dict[str, Ints]:
-    """Adds a family that no operation has: that of a machine in the middle of a changeover.
+    """Adds a dummy family that stands for a machine in the middle of a changeover.
 
-    From there, the family that it is changing to takes the rest. Another takes its own changeover
-    too, but never more than the longest, on which a group's safe way relies.
+    From the dummy, the target family takes the time left. Any other family adds its own changeover,
+    capped at the longest one, since the placement known to fit a group relies on that bound.
     """
     shared = {id(table): table for table in tables.values()}
     wider = {

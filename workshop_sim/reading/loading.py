@@ -78,7 +78,7 @@ def load_with_accounts(
 
 
 def told_apart(scenarios: list[Scenario], sources: list[Any]) -> list[Scenario]:
-    """Copies of one file often keep its `name`. Those are called after their files."""
+    """Renames scenarios that share a `name` after their files, as copies of one file often do."""
     names = [each.name for each in scenarios]
     return [
         each._with(name=Path(source).stem)
@@ -111,7 +111,7 @@ def _with_orders_as_log(data: dict[str, Any]) -> dict[str, Any]:
 
 
 def _around_tables(changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Settings decide how tables are read. The other changes reach into what the tables hold."""
+    """Splits the changes: settings apply before tables are read, and edits to their data after."""
     before, after = {}, {}
     for key, value in changes.items():
         if key in SECTIONS and isinstance(value, str | PathLike):

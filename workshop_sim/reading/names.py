@@ -85,7 +85,7 @@ def _respelled(value: Any, spellings: dict[str, str], by_machine: bool = False) 
         return value
     if by_machine:
         found = {spellings.get(str(name), name): each for name, each in value.items()}
-        return found if len(found) == len(value) else value  # both in one operation: unknown
+        return found if len(found) == len(value) else value  # both spellings: left to be reported
     return {
         key: _respelled(each, spellings, "id" in value and key in ("machines", "setup"))
         for key, each in value.items()

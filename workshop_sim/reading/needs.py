@@ -30,7 +30,7 @@ def needs_of(
 
 
 def people_by_skill(scenario: Scenario) -> dict[str, list[int]]:
-    """By their places in the list, the least versatile first."""
+    """For each skill, the indices of the people who have it, the least versatile first."""
     found: dict[str, list[int]] = {name: [] for each in scenario.people for name in each.skills}
     for place, person in sorted(enumerate(scenario.people), key=lambda e: len(set(e[1].skills))):
         for name in set(person.skills):
@@ -39,7 +39,7 @@ def people_by_skill(scenario: Scenario) -> dict[str, list[int]]:
 
 
 def need_faults(scenario: Scenario) -> Iterator[Fault]:
-    """Needs names that exist."""
+    """Faults in needs, tools and skills. Assumes that all names have been checked."""
     able = people_by_skill(scenario)
     for name in scenario.tools:
         if name in scenario.operators or name in able:
@@ -68,7 +68,7 @@ def _too_many(
 
 
 def need_doubts(scenario: Scenario) -> Iterator[Fault]:
-    """What is valid, but has no effect."""
+    """Warnings about pools, tools and people that no operation needs."""
     if not (scenario.operators or scenario.tools or scenario.people):
         return
     needed = {name for each in scenario.operations() for name in each.needed}

@@ -15,7 +15,7 @@ from workshop_sim.reading.slots import Slot, Slots
 from workshop_sim.scenario.model import Location, Scenario
 from workshop_sim.scenario.today_model import Pin
 
-Start = tuple[Tick, Location, str]  # the first time, the entry that it stems from, and why
+Start = tuple[Tick, Location, str]  # an earliest start, the entry that causes it, and the reason
 
 
 def pins_to_come(
@@ -25,7 +25,7 @@ def pins_to_come(
     faults: list[Fault],
     doubts: list[Fault],
 ) -> dict[Key, Entry[Pin]]:
-    """Yesterday's pins may stay in the file, if the progress agrees with them."""
+    """The pins on work that has not begun. Other pins only warn, unless the progress clashes."""
     found = {}
     for key, pin in pins.items():
         if key in progress.cancelled:
@@ -79,7 +79,7 @@ def _after(first: Start, supply: Supply | None) -> Start:
 def _in_order(
     order: int, fixed: dict[int, Slot], earliest: list[Start], progress: Reported, slots: Slots
 ) -> Iterator[Fault]:
-    """Follows the route on the fastest machines."""
+    """Finds pins that the order's route cannot meet, even on the fastest machines."""
     routing = next(iter(fixed.values())).entry.routing
     for operation, name in enumerate(routing.names):
         (start, source, why), key = earliest[operation], (order, operation)

@@ -21,7 +21,7 @@ Lots = dict[tuple[str, float], Routing]  # by product and quantity
 
 
 def lots_of(data: dict[str, Any], scenario: Scenario | None, faults: list[Fault]) -> Lots:
-    """For the products that have no fault so far. Adds the faults that it finds."""
+    """The routings of the products that have no fault so far. New faults are added to `faults`."""
     if (shop := _facilities(data, scenario, faults)) is None:
         return {}
     bought = {*map(str, mapping(data, "bought"))} - {*map(str, mapping(data, "products"))}
@@ -34,7 +34,7 @@ def lots_of(data: dict[str, Any], scenario: Scenario | None, faults: list[Fault]
 
 
 def product_doubts(scenario: Scenario) -> Iterator[Fault]:
-    """What is valid, but has no effect."""
+    """Warnings about keys of operations that are valid but have no effect."""
     parts, centres = _components_in(scenario.products), scenario.work_centres
     for name, product in scenario.products.items():
         for index, each in enumerate(product.operations):
@@ -123,7 +123,7 @@ def _add_ordered(lots: Lots, scenario: Scenario, shop: Facilities) -> Iterator[F
         if (order.product, order.quantity) in lots:
             continue
         routing, place = lots[order.product, 1], (*where, "quantity")
-        if shop.resources.own_hours:  # whose arithmetic has 64 bits
+        if shop.resources.own_hours:  # calendar arithmetic must fit in 64 bits
             work = to_units(routing.slowest_work) * order.quantity
             limits.refuse_above(MAX_HORIZON, work, f"order {order.id}", "units of work")
         try:
@@ -140,7 +140,7 @@ def unkept_waits(error: UnplaceableError, product: str) -> str:
 
 
 def _unknown_operations(scenario: Scenario, routings: Mapping[str, Routing]) -> Iterator[Fault]:
-    """Those of components, whose names are known only now."""
+    """Unknown operations in events and durations, for products with components."""
     product_of = {order.id: order.product for order in scenario.orders} if scenario.events else {}
     named: list[tuple[tuple[str | int, ...], str | None, str | None]] = [
         (("events", index), product_of.get(each.order or ""), each.operation)

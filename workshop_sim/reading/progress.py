@@ -1,6 +1,6 @@
 """What the entries of `progress` say: which operations are finished, and which have begun.
 
-A shop floor's reports seldom agree in full. They are read as well as can be, with a doubt for each.
+Shop-floor reports often disagree. Most conflicts are resolved with a warning, not refused.
 """
 
 from dataclasses import dataclass, field
@@ -22,14 +22,15 @@ Report = Entry[Progress]
 
 @dataclass
 class Reported:
-    # The entry that shows it: its own, or that of an operation after it.
+    # With the entry that shows the operation to be finished: its own, or a later operation's.
     finished: dict[Key, Report] = field(default_factory=dict)
     ended: dict[Key, Tick] = field(default_factory=dict)  # of finished work, at the latest
     begun: dict[Key, Report] = field(default_factory=dict)
     ahead: dict[Key, Report] = field(default_factory=dict)  # begun, though earlier work is not done
-    left: dict[Key, dict[int, Tick]] = field(default_factory=dict)  # of both, by machine
+    # Time left of begun and ahead, by machine.
+    left: dict[Key, dict[int, Tick]] = field(default_factory=dict)
     cancelled: set[Key] = field(default_factory=set)
-    early: set[int] = field(default_factory=set)  # orders that have begun before they were to come
+    early: set[int] = field(default_factory=set)  # orders begun before their arrival time
     faults: list[Fault] = field(default_factory=list)
     doubts: list[Fault] = field(default_factory=list)
 
@@ -82,9 +83,9 @@ class _Reader:
             self._doubt(entry, "has begun before its order arrives, so the order is here now.")
 
     def finish_earlier(self, entry: Report) -> None:
-        """What comes before an operation that has begun is finished, unless that has only begun.
+        """Marks the work before this entry as finished, except where both are only under way.
 
-        Both can be under way if the earlier one sends pieces ahead.
+        Both can run at once if the earlier one sends pieces ahead. Otherwise the entry is `ahead`.
         """
         found, following, order = self.found, entry.routing.following, entry.key[0]
         later, earlier = {entry.operation}, list[int]()
@@ -92,7 +93,7 @@ class _Reader:
             if not later.isdisjoint(following[operation]):
                 later.add(operation)
                 earlier.insert(0, operation)
-        waiting: set[int] = set()  # for work that has only begun
+        waiting: set[int] = set()  # operations held up by unfinished earlier work
         for operation in earlier:
             key = order, operation
             is_open = operation in waiting or key in found.begun or key in found.ahead
@@ -112,7 +113,7 @@ class _Reader:
         return self._goes_by_pieces(key) and all(self.found.left[key].values())
 
     def _goes_by_pieces(self, key: Key) -> bool:
-        """It has begun, and not on a batch machine, which takes and gives a whole lot."""
+        """Whether the operation has begun, and not on a batch machine, which moves whole lots."""
         batch_machines = self._shop.resources.capacities.keys()
         return key in self.found.begun and batch_machines.isdisjoint(self.found.left[key])
 

@@ -23,7 +23,7 @@ class RoutingError(Exception):
 
 
 def routing_of(product: str, listed: Sequence[Step], shop: Facilities) -> Routing:
-    """Needs names that exist, and ids that are unique within each product."""
+    """Assumes that all names exist, and that ids are unique within each product."""
     steps = _in_sequence(listed)
     try:
         return _routing(product, steps, shop).placeable(shop.resources)

@@ -70,9 +70,9 @@ class Slots:
         likely: int | None,
         people: Collection[str],
     ) -> Fault | None:
-        """On the likely machine if that is free, and otherwise on the one that ends it first.
+        """Places the entry on the likely machine if free, or else on the one that ends it first.
 
-        people: those to try first.
+        `people` are tried first. Returns a fault if no machine can take the entry.
         """
         self._liked[entry.key] = people
         loads = [self._load(Slot(entry, on, start, start, time)) for on, time in durations.items()]
@@ -89,7 +89,7 @@ class Slots:
         return self._words.moment(to_units(time))
 
     def _load(self, slot: Slot) -> list[Slot]:
-        """Those that it joins on a batch machine, and then the slot itself, all with their ends."""
+        """The slots that share this slot's batch load, then the slot, all with ends and crews."""
         mates = []
         if slot.duration and (capacity := self._resources.capacities.get(slot.machine)):
             kind = slot.machine, slot.start, slot.family, slot.is_pin
@@ -104,7 +104,7 @@ class Slots:
         return load if is_one else [self._staffed(slot, slot.duration, others + mates)]
 
     def _staffed(self, slot: Slot, length: Tick, others: list[Slot]) -> Slot:
-        """With its end, and its crew if one is free. Work under way may pause for later leave."""
+        """The slot with its end, and a crew if one is free. Work under way may pause for leave."""
         resources, alone = self._resources, self._timed(slot._replace(crew=()), length)
         if not self._wants_people(slot):
             return alone
@@ -131,7 +131,7 @@ class Slots:
         return bool(slot.duration and need.roles and (slot.is_pin or not need.unattended))
 
     def _timed(self, slot: Slot, length: Tick) -> Slot:
-        """Work under way pauses for downtime and leave. No plan may ask that of other work."""
+        """The slot with its end. Work under way pauses for downtime and leave; a pin does not."""
         if not length:
             return slot
         away = NO_ROWS if slot.is_pin else self._leave
@@ -164,7 +164,7 @@ class Slots:
             yield from self._without_people(slot)
 
     def _without_people(self, slot: Slot) -> Iterator[str]:
-        """Where only other fixed work has them, a search may yet find people for a pin."""
+        """A pin is refused only if shifts and leave rule it out; a later search may free people."""
         if not slot.is_pin:
             yield Unstaffed("nobody is free to go on with it")
         elif not self._staffed(slot, slot.duration, []).crew:

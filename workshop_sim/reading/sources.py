@@ -71,7 +71,7 @@ def opened(
 
 
 def is_export(path: Path) -> bool:
-    """A folder that holds no result."""
+    """Whether the path is a folder of tables, not a result folder with its scenario.json."""
     # Path's own methods raise for a name that is too long.
     return os.path.isdir(path) and not os.path.isfile(path / "scenario.json")  # noqa: PTH112, PTH113
 

@@ -19,7 +19,7 @@ _SETTINGS = {
     "policy": "ha-cp",
     "window": 2,
 }
-# What to say, the sheet, its columns, and a row that fits the starter's shop.
+# Rows of the guide sheet: a feature, its sheet, its columns, and a row that fits the starter.
 GUIDE = (
     ("Several machines of a kind", "work centres", "work centre | count", "lathe | 2"),
     ("Outside work, or a drying rack", "work centres", "machine | unlimited", "oven | yes"),

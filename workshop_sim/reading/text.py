@@ -54,7 +54,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(content: bytes, place: str, encoding: str | None = None) -> str:
-    """With every line ending as \\n."""
+    """The text, with every line ending as \\n."""
     encoding = _evident_encoding(content) or encoding or _guessed_encoding(content, place)
     try:
         text = content.decode(encoding)

@@ -17,7 +17,7 @@ _WORKING = {"h": "hour", "min": "minute"}
 
 @dataclass(frozen=True, eq=False)
 class TimeWords:
-    """It takes times in the scenario's unit."""
+    """Formats times that are given in the scenario's unit."""
 
     clock: Clock
     unit: str
@@ -47,9 +47,9 @@ class TimeWords:
         return f"{round(seconds / 60)} min" if abs(seconds) >= 60 else f"{number(seconds)} s"
 
     def lateness(self, due: float, completion: float) -> str:
-        """It says "working" where that differs from the time between the two dates.
+        """The lateness in words, with "working" where it differs from the time between the dates.
 
-        Where weekends count, since some machine never stops, it adds the shop's working days.
+        If some machine never stops, so that weekends count, the shop's working days are added.
         """
         whole = self.span(completion - due)
         since, until = (self.clock.date(to_ticks(each)) for each in (due, completion))
@@ -68,7 +68,7 @@ class TimeWords:
 
     @cached_property
     def _of_shop(self) -> Self:
-        """By the shop's own calendar alone."""
+        """A TimeWords on the shop's calendar alone, without machines' and pools' own hours."""
         first_shift = self.clock.shifts(0)[0][1]
         clock = Clock(self.unit, self.clock.start, self.clock.calendars[:1], first_shift)
         return type(self)(clock, self.unit)

@@ -8,7 +8,7 @@ from workshop_sim.scenario.model import Location
 
 
 def first_in_another_zone(dates: Iterable[tuple[Location, datetime]]) -> Location | None:
-    """Offsets may differ as they do when a zone's clocks change."""
+    """The first date whose offset fits no zone with the others. Daylight saving is allowed for."""
     zoned = [(place, date) for place, date in dates if date.tzinfo]
     if len({date.utcoffset() for _, date in zoned}) < 2:
         return None

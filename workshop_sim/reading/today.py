@@ -45,11 +45,11 @@ class Finished(NamedTuple):
 
 @dataclass
 class Today:
-    routings: dict[str, Routing] = field(default_factory=dict)  # what is left, where that differs
-    under_way: dict[Names, Tick] = field(default_factory=dict)  # with its end
-    pins: dict[Names, Tick] = field(default_factory=dict)  # with its start
-    crews: dict[Names, list[int]] = field(default_factory=dict)  # of both
-    places: dict[Names, Location] = field(default_factory=dict)  # of those entries
+    routings: dict[str, Routing] = field(default_factory=dict)  # remaining work, of changed orders
+    under_way: dict[Names, Tick] = field(default_factory=dict)  # end times
+    pins: dict[Names, Tick] = field(default_factory=dict)  # start times
+    crews: dict[Names, list[int]] = field(default_factory=dict)  # of work under way and of pins
+    places: dict[Names, Location] = field(default_factory=dict)  # the progress or pin entry of each
     # The first and the last start that keep the waits after finished work.
     earliest: dict[Names, Tick] = field(default_factory=dict)
     latest: dict[Names, Tick] = field(default_factory=dict)
@@ -57,7 +57,7 @@ class Today:
     families: dict[int, int] = field(default_factory=dict)  # by machine
     running: dict[int, int] = field(default_factory=dict)  # by machine: its work's family, or NONE
     finished: dict[Names, Finished] = field(default_factory=dict)
-    pieces: dict[Names, float] = field(default_factory=dict)  # that unfinished work has done
+    pieces: dict[Names, float] = field(default_factory=dict)  # pieces done, of unfinished work
     early: set[str] = field(default_factory=set)  # orders that have begun, and so are here now
     faults: list[Fault] = field(default_factory=list)
     doubts: list[Fault] = field(default_factory=list)
@@ -111,7 +111,7 @@ class _Reader:
         }
         self._pins = pins_to_come(pins, self._progress, clock, today.faults, today.doubts)
         self._entries: dict[Key, Entry[OfOperation]] = {**entries, **self._pins}  # type: ignore[dict-item]
-        self._options: dict[Key, dict[int, Tick]] = {}  # where they are not the routing's
+        self._options: dict[Key, dict[int, Tick]] = {}  # times by machine that override the routing
 
     def read(self) -> Today:
         today = self._today
@@ -139,7 +139,7 @@ class _Reader:
         return getattr(entry.said, "people", []) or [each.person for each in stints]
 
     def _take_slots(self) -> None:
-        """Those with the least choice first."""
+        """Places work under way and pins, starting with the entries that have the least choice."""
         starts = dict.fromkeys(self._progress.begun, self._clock.now)
         begun = self._progress.begun.values()
         self._slots.spoken_for = {each for entry in begun for each in self._likely_people(entry)}
@@ -180,7 +180,10 @@ class _Reader:
             self._today.faults.append(fault)
 
     def _doubt_of(self, key: Key) -> int:
-        """That it holds a machine: 0 for a pin or a time left, 1 if one is named, else 2."""
+        """How doubtful it is that the work holds a machine.
+
+        0 for a pin or a reported time left, 1 if the entry names a machine, and otherwise 2.
+        """
         if not (entry := self._progress.begun.get(key)) or entry.said.remaining:
             return 0
         return 1 if entry.said.machine in self._shop.machines else 2
@@ -234,7 +237,7 @@ class _Reader:
                         today.waiting[names] = routing.names[operation]
 
     def _least_overlap(self, key: Key, machines: list[int], successor: Key) -> Tick:
-        """Of finished work on any of these machines with its successor on any of its own."""
+        """The least overlap of a finished operation with its successor, over all their machines."""
         routing, own, other = self._progress.finished[key].routing, key[1], successor[1]
         if (shares := routing.shares(own))[0] == 1:
             return 0
@@ -257,7 +260,7 @@ class _Reader:
         return Finished(on, self._progress.ended[key] if has_end else None)
 
     def _fit(self, machine: int, family: int) -> None:
-        """A stated family comes first, and then the latest work."""
+        """Sets the machine's family unless it has one: `set_up_for` wins, then the latest work."""
         if family != NONE and machine in self._shop.resources.changeovers:
             self._today.families.setdefault(machine, family)
 
@@ -284,9 +287,10 @@ class _Reader:
             self._refuse(error.names, order, entry)
 
     def _placeable(self, rest: Routing, is_set_up: bool) -> Routing:
-        """is_set_up: a group relies on the family that work before it leaves, which may be done.
+        """`rest.placeable`, for a routing whose first operations may be done.
 
-        If the machine has lost that family by now, it is changed over before the group begins.
+        `is_set_up` means that a group relies on the family left by earlier work. If the machine no
+        longer has that family, the machine is changed over before the group begins.
         """
         try:
             return rest.placeable(self._shop.resources)

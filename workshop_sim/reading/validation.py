@@ -35,7 +35,7 @@ from workshop_sim.scenario.dates import DateOrder, Midnight
 from workshop_sim.scenario.fields import SECONDS_IN, is_time_zone, shown
 from workshop_sim.scenario.model import Location, Scenario
 
-MOST_HOMES = 2  # of a misplaced key; more would be no help
+MOST_HOMES = 2  # sections to suggest for a misplaced key; more would be no help
 
 Locate = Callable[[Location], str]
 
@@ -103,7 +103,7 @@ def validated(data: dict[str, Any], locate: Locate, earlier: Sequence[str] = ())
 
 
 def _warn_of(doubts: list[Fault], data: dict[str, Any], locate: Locate) -> None:
-    """Of many, repeats are counted."""
+    """Warns of each doubt. Above MOST_DOUBTS, alike ones are merged and counted."""
     alike: dict[object, list[Fault]] = {}
     for index, doubt in enumerate(doubts):
         alike.setdefault(matter_of(doubt[1]) if doubts[MOST_DOUBTS:] else index, []).append(doubt)
@@ -114,7 +114,7 @@ def _warn_of(doubts: list[Fault], data: dict[str, Any], locate: Locate) -> None:
 
 
 def findings_of_today(scenario: Scenario) -> tuple[list[Fault], list[Fault]]:
-    """The faults and the doubts in its material, its progress and its pins."""
+    """The errors and the warnings in the scenario's material, progress and pins."""
     if not (scenario.progress or scenario.pins or scenario.has_material):
         return [], []
     if faults := [*loop_faults(scenario)]:

@@ -131,7 +131,7 @@ def _operations(product: str, scenario: Scenario) -> list[Row]:
 
 
 def _own_hours(scenario: Scenario) -> list[dict[str, Row]]:
-    """Of the machines, the pools and the people: the cells in which each differs from the shop."""
+    """For machines, pools and people: the cells in which their hours differ from the shop's."""
     shop = _hours(scenario.calendar or Calendar(weekend=[]))
     return [
         {
@@ -167,7 +167,7 @@ def _work_centres(scenario: Scenario, hours: dict[str, Row]) -> Iterator[Row]:
 
 
 def _changeovers(scenario: Scenario) -> dict[tuple[str | None, str | None, str], float]:
-    """By machine, or None for all, and by pair. Without entries that a later one replaces."""
+    """Times by (machine or None, from, to), without the entries that a later one replaces."""
     found: dict[tuple[str | None, str], dict[str | None, float]] = {}
     for entry in scenario.changeovers:
         if entry.machines is None:
@@ -211,7 +211,7 @@ def _tidy(rows: list[Row], scenario: Scenario) -> list[Row]:
 
 
 def _header(key: str, cells: Iterable[Any], unit: str) -> str:
-    """With no unit, 46106 or 15.03 would be a date. A header's d, though, is a working day."""
+    """Adds the unit, so that 46106 is not read as a date. Not for d, which means a working day."""
     has_numbers = key in _MOMENTS and any(isinstance(cell, float) for cell in cells)
     return f"{key} ({unit})" if has_numbers and unit != "d" else key
 
@@ -230,7 +230,7 @@ def _cell(value: Any) -> Any:
 
 
 def _meaning(scenario: Scenario) -> dict[str, Any]:
-    """By key, in a form that is the same however it was written."""
+    """The scenario's keys in a canonical form, so that two ways to write one shop compare equal."""
     ordered = {order.id: order.product for order in scenario.orders}
     found = scenario.model_dump(
         mode="json", context={"due_time": scenario.due_time}, warnings=False

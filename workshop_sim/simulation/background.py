@@ -11,7 +11,7 @@ from workshop_sim.core.validator import violations
 from workshop_sim.planners.computing.budget import Budget, Planner
 from workshop_sim.planners.policies import Policy
 
-SHORTEST_SOLVE = 0.001  # seconds; less would go on setting up
+SHORTEST_SOLVE = 0.001  # seconds; a shorter budget would all be spent on setting up
 
 
 @dataclass
@@ -34,7 +34,7 @@ class Solve:
         earned_by: Callable[[Tick], float],
         ends_at: Tick | None,
     ) -> None:
-        """`ends_at` is the time of the next decision, or None if only the run can tell."""
+        """`ends_at` is the time of the next decision, or None if that is not known in advance."""
         self.problem, self._cost = problem, policy.cost
         self._hint, self._budget, self._earned_by = hint, budget, earned_by
         self._found: Schedule | Exception | None = None
@@ -49,7 +49,7 @@ class Solve:
         self._thread.start()
 
     def stop(self, now: Tick) -> Outcome:
-        """By the clock this interrupts. Counted in work, it waits for what the time has earned."""
+        """Interrupts a wall-clock solve. Lets any other spend the budget earned up to `now`."""
         if self._budget.by_clock:
             self.abandon()
         elif not self._sized.is_set():
@@ -79,7 +79,7 @@ class Solve:
                 faults = violations(self.problem, self._found)
                 if faults:
                     raise ValueError(f"its plan is not valid: {faults[0]}")
-        except Exception as error:  # the standing plan stands, whatever went wrong
+        except Exception as error:  # the current plan is kept, whatever went wrong
             self._found = error
         finally:
             self._ended.set()

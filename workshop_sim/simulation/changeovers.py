@@ -39,7 +39,7 @@ class Setter:
             self._drop_if_undone(machine)
 
     def finish(self, load: list[int], machine: int) -> None:
-        """As these operations start. The first of them has the changeover."""
+        """Completes the changeover as this load starts, and records it on the first operation."""
         if (table := self._resources.changeovers.get(machine)) is None:
             return
         state, operation, now = self._state, load[0], int(self._env.now)

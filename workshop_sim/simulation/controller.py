@@ -65,7 +65,7 @@ class Controller:
             self.log.decisions[-1].committed += self._commit(now)
 
     def _preschedule(self, now: Tick) -> float:
-        """Returns the seconds that it took."""
+        """Replans the open work with the heuristic. Returns the wall-clock seconds taken."""
         state, began = self._state, clock()
         if len(state.open):
             problem, number = state.snapshot(now), len(self.log.decisions)
@@ -83,7 +83,8 @@ class Controller:
         self._window_end = None
         if (next_start := state.next_start()) is not None:
             wait = next_start - now
-            self._window_end = now + (wait - wait % window if window else wait)  # skips empty ones
+            # Skip empty windows.
+            self._window_end = now + (wait - wait % window if window else wait)
         return len(dispatched)
 
     def _mend(self, now: Tick, may_release: bool) -> list[int]:

@@ -1,4 +1,4 @@
-"""Keeps people on running work that has been delayed, or whose own have gone."""
+"""Restaffs running operations that have been delayed, or whose people have become absent."""
 
 from collections import defaultdict
 
@@ -17,14 +17,14 @@ class Foreman:
     def __init__(self, state: ShopState, leave: Ints) -> None:
         self._state, self._resources = state, state.work.resources
         self._away = leave  # rows of person, start and end, as far as they are known
-        self.short_handed: set[int] = set()  # running work that someone else would speed up
+        self.short_handed: set[int] = set()  # running operations that more people would speed up
         self.handovers: Handovers = defaultdict(list)
 
     def lose(self, person: int, now: Tick, until: Tick) -> None:
         self._away = np.vstack([self._away, [person, now, until]])
 
     def hours(self, operation: int, now: Tick) -> Hours | None:
-        """In which it can go on with the crew that it has."""
+        """The hours in which the operation can run with its present crew. None means always."""
         plan, need = self._state.plan, self._state.work.need.item(operation)
         away = self._away[self._away[:, 2] > now] if len(self._away) else self._away
         hours = self._resources.hours(
@@ -33,7 +33,10 @@ class Foreman:
         return None if hours is ALWAYS else hours
 
     def mend(self, machine: Machine, now: Tick) -> bool:
-        """Whether its running work has got other people. They may be wanted for later work."""
+        """Restaffs the machine's running operation if that helps. Returns whether the crew changed.
+
+        The new people may have been planned for later work, which then needs repair.
+        """
         state, task = self._state, machine.task
         need = state.work.need.item(task.operation) if task else -1
         if not (task and self._resources.need(need).roles and (work := machine.work_left)):

@@ -22,16 +22,17 @@ from workshop_sim.simulation.log import Decision
 from workshop_sim.simulation.repair import repair
 from workshop_sim.simulation.shop import News, Shop
 
-MOST_FAMILIES = 300  # on one machine, for which every way round a changeover is tried
+MOST_FAMILIES = 300  # with more on a machine, changeover shortcuts are assumed, not searched for
 
 # Makes the dispatcher's choices that come up before a time. It may wait for an answer.
 Chooser = Callable[[Dispatcher, Tick], Generator[simpy.Event, Any, None] | None]
 
 
 def is_one_pass(instance: Instance, caps: Caps | None) -> bool:
-    """Work that is chosen and has not begun is chosen afresh at each arrival.
+    """Whether the rule can make all its choices in one pass, before the shop runs.
 
-    One pass can do that on plain machines. Elsewhere it takes a snapshot of the shop.
+    Work that is chosen but has not begun must be chosen afresh at each arrival. One pass can do
+    this only on plain machines; other shops need a snapshot at each arrival.
     """
     scenario, problem = instance.scenario, instance.problem
     if scenario.is_disrupted or scenario.pins or scenario.expedited or not len(problem):
@@ -42,7 +43,11 @@ def is_one_pass(instance: Instance, caps: Caps | None) -> bool:
 
 
 def _may_wait_once_chosen(problem: Problem) -> bool:
-    """A tied group may. So may work whose changeover another operation fits into and shortens."""
+    """Whether chosen work may start later than the moment of its choice.
+
+    A no-wait or max-wait group can. So can work whose changeover is shortened by running another
+    operation in between.
+    """
     if problem.tied_share:
         return True
     family = problem.family[problem.option_owner]
@@ -80,7 +85,7 @@ class _RuleController:
 
 
 class OnePass(_RuleController):
-    """At each arrival it hands the shop the work that begins before the next."""
+    """Chooses everything at once. Each arrival commits the work that begins before the next."""
 
     def run(self, instance: Instance, caps: Caps | None) -> ProcessGenerator:
         state, problem = self._state, rest_of(instance, self._state.plan)
@@ -109,7 +114,7 @@ class OnePass(_RuleController):
 
 
 class ByTheClock(_RuleController):
-    """After each event or deviation it starts afresh from a snapshot of the shop."""
+    """Asks the rule as time passes, from a fresh snapshot after each event or deviation."""
 
     def __init__(self, shop: Shop, choose: Chooser) -> None:
         super().__init__(shop, choose)
@@ -159,7 +164,7 @@ class ByTheClock(_RuleController):
             state.follow(state.open, Schedule.blank(len(state.open)))
 
     def _dispatch(self, dispatcher: Dispatcher, now: Tick) -> Generator[Any, Any, Tick | None]:
-        """Commit what begins now. Gives the next time at which more may."""
+        """Commit what begins now. Returns the next time at which more work may begin."""
         state = self._state
         beginning = yield from self._advance(dispatcher, now + 1)
         if self._places_ahead:
@@ -179,7 +184,7 @@ class ByTheClock(_RuleController):
         return wake if wake < NEVER else None
 
     def _advance(self, dispatcher: Dispatcher, until: Tick) -> Generator[Any, Any, list[int]]:
-        """Gives the operations that it has placed."""
+        """Lets the rule make its choices before `until`. Returns the operations placed."""
         yield from self._choose(dispatcher, until) or ()
         operations = dispatcher.problem.operation[placed := dispatcher.newly_placed()]
         if len(placed):

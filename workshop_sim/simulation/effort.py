@@ -18,10 +18,10 @@ class Effort:
     factor: float
     seed: int
     threads: int
-    seconds_per_unit: float | None  # of the live clock
+    seconds_per_unit: float | None  # wall-clock pace of a live run; otherwise None
     tuning: Tuning
-    _credit: float = 0.0  # that arrivals gave, and time has yet to pay out
-    _saved: float = 0.0  # paid out, but too little to solve with
+    _credit: float = 0.0  # solver seconds granted by arrivals, released gradually
+    _saved: float = 0.0  # seconds released but not spent, being too few for a solve
     _span: float = 1.0
     _size: int = 0
     _arrivals: int = 0
@@ -47,7 +47,7 @@ class Effort:
         )
 
     def for_solver(self, size: int, time: Tick, decision: int) -> Budget | None:
-        """For a whole window, whatever cuts it short. None while there is too little."""
+        """The budget for a whole window of length `time`. None while too little has been earned."""
         self._size, live = size, self.seconds_per_unit is not None
         seconds = self.earned(time)
         if not live and seconds < self.tuning.shortest_solve * self._scale(size) / max(
@@ -58,13 +58,13 @@ class Effort:
         return Budget(seconds, rng, live, self.factor, self.threads, tally=self._tally)
 
     def earned(self, time: Tick) -> float:
-        """Within this time of the last decision."""
+        """The solver seconds available `time` ticks after the last decision."""
         if self.seconds_per_unit is not None:
             return 0.9 * to_units(time) * self.seconds_per_unit  # so that it ends in time
         return (self._saved + self._steady(time) + self._paid_out(time)) * self._scale(self._size)
 
     def settle(self, time: Tick, was_spent: bool) -> None:
-        """At a decision, this long after the last."""
+        """Updates credit and savings at a decision that comes `time` ticks after the last."""
         paid = self._paid_out(time)
         self._saved = 0 if was_spent else self._saved + paid + self._steady(time)
         self._credit -= paid

@@ -19,7 +19,7 @@ def has_surprises(scenario: Scenario) -> bool:
 
 
 def forecast(instance: Instance, settings: Settings) -> Shop:
-    """The shop as the run stopped. Its state's plan has the end of every operation.
+    """Runs up to the last event. `state.plan` of the returned shop has every operation's end.
 
     The policy must have no solver. Then the shop follows its plan exactly after the last event.
     """

@@ -1,4 +1,4 @@
-"""Mends committed work in a real shop, by placing it again with first-fit.
+"""Repairs committed work in a shop with real-shop features, by placing it again with first-fit.
 
 Work keeps its machine and its promised start if it can. A group that has begun and would wait too
 long goes first, with all that it waits for. A decision releases the rest of what had to move.
@@ -27,11 +27,11 @@ class GeneralRepair:
         self._running = ints([each for each in state.pending if state.stage[each] == Stage.RUNNING])
         self._changing = [(state.load_of(each), since) for each, since in state.changing.values()]
         self._not_before = self._promised()
-        # Those whose group has begun, with the last start that keeps their waits.
+        # For each waiting operation: the last start that keeps its pin or max_wait, or NEVER.
         self._deadline = ints([self._last_start(each) for each in self._waiting.tolist()])
 
     def run(self) -> tuple[list[int], list[int]]:
-        """The operations that it moved, and those that it released."""
+        """Returns the operations moved, and the operations released to the planners."""
         state, waiting = self._state, self._waiting
         kept = np.ones(len(waiting), bool)
         self._place_all(kept)
@@ -48,7 +48,7 @@ class GeneralRepair:
         return waiting[moved].tolist(), waiting[~kept].tolist()
 
     def _promised(self) -> Ints:
-        """Sooner by as much as work of the same order or machine ended early."""
+        """The promised starts, less the time gained by early ends on the same order or machine."""
         state, waiting = self._state, self._waiting
         gain = np.zeros(len(waiting), np.int64)
         early, state.ended_early = state.ended_early, {}
@@ -65,7 +65,7 @@ class GeneralRepair:
         return int(min([state.latest[operation], *ends]))
 
     def _place_all(self, kept: Flags) -> None:
-        """Hurry more and more groups, until no other would wait too long."""
+        """Places the kept work. Groups that would wait too long go first, until none is left."""
         plan, waiting, hurried = self._state.plan, self._waiting, np.zeros(len(kept), bool)
         while True:
             plan.write(waiting, self._before)
@@ -79,7 +79,7 @@ class GeneralRepair:
             hurried |= self._with_all_awaited(waiting[late].tolist())
 
     def _hurry(self, these: Flags) -> None:
-        """On other machines too, at a decision and if that shortens the waits."""
+        """Places `these` as early as possible. A decision may switch machines to cut waits."""
         plan, operations = self._state.plan, self._waiting[these]
         tried: list[tuple[int, Schedule]] = []
         for thrift in (KEEP_MACHINES, EARLIEST_FINISH)[: these.any() * (1 + self._may_release)]:
@@ -106,7 +106,10 @@ class GeneralRepair:
             known = np.where(left, self._now, known)
 
     def _with_safe_ways(self, problem: Problem) -> Problem:
-        """What is left of a group meets other changeovers than the whole. It may lose its ties."""
+        """Finds a placement known to fit for the rest of each group that has begun.
+
+        The rest meets other changeovers than the whole group. If none fits, max_wait is dropped.
+        """
         if not problem.resources.changeovers or (self._deadline == NEVER).all():
             return problem
         columns = {key: getattr(problem, key).copy() for key in ("safe_machine", "safe_start")}
@@ -128,7 +131,7 @@ class GeneralRepair:
         return replace(problem, max_wait=max_wait, safe_crew=crews, **columns)
 
     def _upset(self) -> Flags:
-        """What was delayed, and what follows it, unless work under way is waiting for it."""
+        """The work to release: what was delayed and its successors, unless begun work needs it."""
         state, waiting = self._state, self._waiting
         begun = [each for each in waiting.tolist() if self._has_begun(each)]
         begun += waiting[state.latest[waiting] < NEVER].tolist()
@@ -152,7 +155,7 @@ class GeneralRepair:
 
 
 def _with_changeovers_from(problem: Problem, known: Ints) -> Problem:
-    """Lets a changeover that has begun keep the time that it has had.
+    """Lets a changeover that has begun keep the time already spent on it.
 
     No changeover begins before its order arrives, so each operation becomes an order of its own.
     """

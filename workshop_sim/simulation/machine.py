@@ -17,12 +17,12 @@ OVERRUN_GROWTH = 1.25  # of the expected time, whenever an operation outlasts it
 
 
 class Supply(NamedTuple):
-    """Work that is still sending pieces ahead. The task cannot end before it has had the last."""
+    """A predecessor that sends pieces ahead. The task cannot end before the last pieces come."""
 
     sender: int
     finished: simpy.Event  # its value is the time
     wait: Tick
-    work: Tick  # on the last pieces
+    work: Tick  # the task's working time on the last pieces
 
 
 class Task(NamedTuple):
@@ -30,8 +30,8 @@ class Task(NamedTuple):
     nominal: Tick
     actual: Tick
     tolerance: Tick  # a deviation up to this causes no decision
-    hours: Hours | None = None  # it pauses outside them
-    riders: Sequence[int] = ()  # the rest of its load
+    hours: Hours | None = None  # the task pauses outside these hours
+    riders: Sequence[int] = ()  # the other operations in the same batch load
     supplies: tuple[Supply, ...] = ()
 
 
@@ -48,16 +48,17 @@ class Machine:
         self._env, self.number, self._shop = env, number, shop
         self._resource = simpy.PreemptiveResource(env)
         self._tasks, self._handed = deque[Task](), env.event()
-        self._turn: simpy.Event | None = None  # it keeps the resource until an outage takes it
+        self._turn: simpy.Event | None = None  # the resource request, held until an outage
         self.task: Task | None = None  # that is running
         self.past_outages: list[Outage] = []
         self._expected_repairs: dict[object, Tick] = {}
         self._outage_count = 0
         self._expected = self._worked = 0  # the running operation's working time
         self._working_since: Tick | None = None
-        self._is_waiting = False  # its work is done, but for pieces that have yet to come
+        self._is_waiting = False  # the running operation only waits for pieces sent ahead
         self.hours: Hours | None = None  # of the running operation
-        self._earlier_hours: list[tuple[Hours, Tick]] = []  # with other people, and until when
+        # Earlier crews' hours, each with its end.
+        self._earlier_hours: list[tuple[Hours, Tick]] = []
         self._server = env.process(self._serve())
         env.process(self._fail(outages))
 
@@ -67,12 +68,12 @@ class Machine:
 
     @property
     def down_until(self) -> Tick | None:
-        """As far as anyone knows."""
+        """When the repair is expected to end, or None if the machine is not broken down."""
         return max(self._expected_repairs.values(), default=None)
 
     @property
     def work_left(self) -> Tick:
-        """Of the running operation, as far as anyone knows."""
+        """The running operation's expected remaining working time."""
         if self._is_waiting:
             return 0
         return self._expected - self._worked - self._lately_worked()
@@ -87,7 +88,7 @@ class Machine:
             self._handed.succeed()
 
     def change_hours(self, hours: Hours | None) -> None:
-        """Other people have taken over the running operation, or its own have gone."""
+        """Switches the running operation to new hours, because its crew has changed."""
         is_working = self._working_since is not None
         self._pause()
         self._earlier_hours.append((self.hours or ALWAYS, self._now))
@@ -96,7 +97,7 @@ class Machine:
             self._server.interrupt()
 
     def end_of_last_pieces(self, arrival: Tick, work: Tick) -> Tick:
-        """People who have since left the running operation may have done some of that work."""
+        """When `work` on pieces that come at `arrival` ends, counting earlier crews' hours."""
         for hours, until in self._earlier_hours:
             if (end := hours.end_of_last(arrival, work)) <= until:
                 return end
@@ -147,7 +148,7 @@ class Machine:
                 self._overrun(task)
 
     def _await_pieces(self, task: Task) -> ProcessGenerator:
-        """Only a delay of the sender makes it wait. Its own machine's stops no longer count."""
+        """Waits for the last pieces of delayed predecessors. Outages no longer delay the task."""
         self._is_waiting = True
         for supply in task.supplies:
             while True:

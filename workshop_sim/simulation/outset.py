@@ -11,7 +11,7 @@ from workshop_sim.reading.time_words import TimeWords
 
 
 class PinsRefusedError(InputError):
-    """No way was found to do in time all that some pins need."""
+    """The work that must precede some pins could not be placed in time."""
 
     pins: list[int]  # by their positions in the scenario
 

@@ -52,7 +52,7 @@ class PlainRepair:
         return moved, sorted(released)
 
     def _shift(self, groups: list[Group]) -> None:
-        """Later where they must. Sooner only where they followed work that now ends sooner."""
+        """Delays groups as needed. Moves one earlier only if the work it followed ends earlier."""
         state = self._state
         sooner, state.ended_early = state.ended_early, {}
         vacated = {(int(state.plan.machine[each]), end) for each, end in sooner.items()}
@@ -88,7 +88,7 @@ class PlainRepair:
 
     def _place_leading(self, groups: list[Group]) -> None:
         upset = self._upset(groups)
-        hurried: set[int] = set()  # a group waits, so what it waits for should come sooner
+        hurried: set[int] = set()  # predecessors that keep a no-wait group waiting
         for group in reversed(groups):
             begun = self._has_begun(group)
             if any(map(self._keeps_waiting, group)) or (group[-1] in hurried and not begun):
@@ -124,7 +124,7 @@ class PlainRepair:
         )
 
     def _place_begun(self, group: Group) -> None:
-        """Each member as soon as it can run; then side branches close up on their successors."""
+        """Places each member as early as possible, then delays side branches to meet successors."""
         urgent: set[int] = set()
         for member in group:
             ready, slot = self._ready(member), self._slots[member]

@@ -26,11 +26,14 @@ class Gate:
         return bool(self._pool.counts["waiting"][0])
 
     def passed(self) -> list[bool]:
-        """By order."""
+        """For each order, whether it has been let onto the floor."""
         return [order in self._on_floor for order in range(len(self._pool.rank))]
 
     def holds(self, order: int) -> bool:
-        """As it arrives. One that has begun, or has a pin, parent or child, is not held."""
+        """Puts an arriving order in the pool, unless it has begun or has a pin, parent or child.
+
+        Returns whether the order is held.
+        """
         if order not in self._on_floor:
             releasing.join_pool(self._pool, order)
         return order not in self._on_floor
@@ -41,7 +44,7 @@ class Gate:
             yield order
 
     def count_off(self, operation: int) -> None:
-        """It has ended, or is cancelled."""
+        """Takes an ended or cancelled operation off the workload, or its order out of the pool."""
         if (order := self._order.item(operation)) in self._on_floor:
             releasing.count_off(self._pool, order, operation)
         else:

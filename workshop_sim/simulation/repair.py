@@ -7,7 +7,7 @@ from workshop_sim.simulation.state import ShopState
 
 
 def repair(state: ShopState, now: Tick, may_release: bool) -> tuple[list[int], list[int]]:
-    """The operations that it moved, and those that it released to the planners."""
-    # The general one would serve both, but released policies would not keep their figures.
+    """Returns the operations moved, and the operations released to the planners."""
+    # GeneralRepair handles plain shops too, but would change the results of released policies.
     is_plain = not (state.work.features or state.has_late_material)
     return (PlainRepair if is_plain else GeneralRepair)(state, now, may_release).run()

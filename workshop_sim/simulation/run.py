@@ -28,17 +28,17 @@ class Record:
     due: Ints  # by order, after any change
     weight: Floats
     outages: list[list[Outage]]  # by machine
-    changeovers: Changeovers  # a start counts only where there is a time
+    changeovers: Changeovers  # `start` is meaningful only where `time` is above 0
     cancelled: dict[int, Tick] = field(default_factory=dict)
     decisions: list[Decision] = field(default_factory=list)
-    told: Ints | None = None  # when the floor was given each start, unless it had no notice
+    told: Ints | None = None  # last dispatch of each start; None if a planner ran with `announces`
     released: Ints | None = None  # by order, if there are caps: when it left the pool
     handovers: Handovers = field(default_factory=dict)
     plans: Ints = field(default_factory=lambda: ints([]).reshape(0, len(PLAN_COLUMNS)))
 
 
 def foreseen_orders(instance: Instance, settings: Settings) -> list[int]:
-    """Those of the plan that the run starts from. They keep their places until they arrive."""
+    """The orders in the plan that the run starts from, which are planned before they arrive."""
     planned = set() if settings.caps else {order for order, _ in instance.earlier}
     for order in reversed(instance.orders):
         if any(parent in planned for parent, _ in order.feeds):

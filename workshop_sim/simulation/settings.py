@@ -28,7 +28,7 @@ def caps_of(instance: Instance) -> Caps | None:
         return None
     workload, given = np.full(len(scenario.machines), NEVER), own.max_workload
     if isinstance(given, dict):
-        # A machine's own cap counts over its centre's.
+        # A machine's own cap overrides its work centre's.
         for name in sorted(given, key=lambda name: name not in scenario.work_centres):
             machines = [instance.facilities.machines[each] for each in scenario.machines_in([name])]
             workload[machines] = to_ticks(given[name])

@@ -1,4 +1,4 @@
-"""The SimPy shop. It alone knows the future, and tells the state each thing as it happens."""
+"""The SimPy shop. Only it knows future events, and it reports each to ShopState as it happens."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -32,7 +32,7 @@ OnProgress = Callable[[int, int], None]  # done, of how many
 class News:
     """What has happened in this instant."""
 
-    causes: dict[str, None] = field(default_factory=dict)  # of a decision; an ordered set
+    causes: dict[str, None] = field(default_factory=dict)  # reasons to decide, as an ordered set
     deviated: bool = False  # committed work may no longer fit
 
 
@@ -52,7 +52,7 @@ class Shop:
         self.done = Schedule.blank(len(instance.problem))  # what the machines did
         if size := instance.problem.resources.crew_size:
             self.done = replace(self.done, crew=self.done.crews(size))
-        self.told = [0] * len(instance.problem)  # when the floor was last given each start
+        self.told = [0] * len(instance.problem)  # when each operation's start was last dispatched
         self._gate = caps and Gate(instance, self.state, caps)
         self.cancelled: dict[int, Tick] = {}  # by order
         self.closed = env.event()
@@ -66,7 +66,8 @@ class Shop:
         self.setter = Setter(env, self.state, self.machines)
         self._resources = instance.problem.resources
         self.foreman = Foreman(self.state, instance.leave)
-        self._supplied: dict[int, simpy.Event] = {}  # by operation that is awaited: its end
+        # End events of operations that send pieces ahead.
+        self._supplied: dict[int, simpy.Event] = {}
         scenario = instance.scenario
         self._goes_to_plan = not (
             scenario.is_disrupted or scenario.progress or self._resources.own_hours
@@ -95,21 +96,21 @@ class Shop:
         )
 
     def next_event(self) -> Tick | None:
-        """For sizing the solver's effort only. None where it takes the run itself to tell."""
+        """The next arrival, only for sizing the solver's budget. None if other events may come."""
         if self._instance.scenario.is_disrupted or self._gate:
             return None
         orders = self._instance.orders
         return orders[self._arrived].arrival if self._arrived < len(orders) else NEVER
 
     def news(self, at_latest: Tick | None) -> simpy.Event:
-        """Gives the News of the next instant that has any, once all of it is in."""
+        """An event that fires with the next instant's News, once all of that instant is known."""
         self._alarm = self._env.event()
         if at_latest is not None:
             self._ring_at(at_latest)
         return self._alarm
 
     def dispatch(self, operations: list[int]) -> None:
-        """Have committed operations start where the state has them now."""
+        """Schedule these committed operations to start at their times in the state's plan."""
         by_start, now = defaultdict(list), self.now
         for operation in operations:
             self.told[operation] = now
@@ -194,7 +195,7 @@ class Shop:
         if self._goes_to_plan:
             return Task(load[0], span, span, 0, None, load[1:])
         work, disruptions, (first, *riders) = self.state.work, self._instance.disruptions, load
-        if riders:  # one that has people sets the hours of its load
+        if riders:  # an operation that needs people leads, and sets the load's hours
             roles = self._resources.role_counts
             first, *riders = sorted(load, key=lambda each: not roles[work.need[each]])
         times = [work.options(each)[machine] for each in load]
@@ -222,7 +223,7 @@ class Shop:
         return [(each, each.task) for each in machines if each.task]
 
     def _find_hands(self, _: Any) -> None:
-        """For work that is short of people, as someone comes free or goes on leave."""
+        """Restaffs short-handed work when someone becomes free or goes on leave."""
         short = [
             e for e, task in self._busy_machines() if task.operation in self.foreman.short_handed
         ]

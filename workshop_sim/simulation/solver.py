@@ -16,7 +16,7 @@ class Solver:
         self._solve: Solve | None = None
 
     def start(self, now: Tick, window_end: Tick | None) -> None:
-        """On the uncommitted work. What it finds is of use from the next decision on."""
+        """Starts a solve of the uncommitted work. Its result applies from the next decision on."""
         policy, effort, state = self._policy, self._effort, self._shop.state
         if not policy.solver:
             return
@@ -40,7 +40,7 @@ class Solver:
         self._solve.start()
 
     def stop(self, now: Tick) -> None:
-        """The shop follows its plan if that is valid and better."""
+        """Ends the solve, and adopts the solver's plan if that is valid and better."""
         if not self._decisions:
             return
         started_by = self._decisions[-1]

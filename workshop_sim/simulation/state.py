@@ -28,13 +28,15 @@ class ShopState:
 
     def __init__(self, work: Problem) -> None:
         self.work = work
-        self.known = work  # with the machines' families and the absences that are known
+        self.known = work  # `work` plus the current families and the known absences
         self.plan = Schedule.blank(len(work))
         self.stage = [Stage.UNKNOWN] * len(work)
         self._open, self._just_committed = ints([]), list[int]()
         self._upcoming: list[tuple[Tick, int]] | None = None  # open work, the next start last
-        self._released = work.release.copy()  # by its arrival, material and finished parts
-        self._sent = np.zeros(len(work.option_machine), np.int64)  # likewise, by option, in pieces
+        # Earliest starts, from arrival, material and predecessors.
+        self._released = work.release.copy()
+        # Earliest start by option, from pieces sent ahead.
+        self._sent = np.zeros(len(work.option_machine), np.int64)
         self._history, self._arrived = history_of(work)._replace(arrival=work.arrival.copy()), 0
         self._incoming: list[int] = []  # orders on the floor that no plan has yet
         self.on_floor_since = np.maximum(work.arrival, work.now)  # by order
@@ -46,11 +48,12 @@ class ShopState:
         self.pins: set[int] = set()
         self.has_late_material = False
         self.latest = np.full(len(work), NEVER)  # the last start that keeps a pin or a wait
-        # By machine: that of the last work that it started.
+        # Each machine's current family.
         self.family: dict[int, int] = dict(work.fitted[:, [0, 3]].tolist())
         # By machine: the committed operation that it is changing over for, and since when.
         self.changing: dict[int, tuple[int, Tick]] = {}
-        self._after: dict[int, int] = {}  # by operation: who sets the family before it
+        # By operation: the earlier one that sets its machine's family.
+        self._after: dict[int, int] = {}
         self._mates: dict[int, list[int]] = {}  # by open operation: its load
         self._group: list[int] = [*work.group.tolist(), NONE]  # also read at -1
         self._first_operation = work.first_operation.tolist()
@@ -79,7 +82,7 @@ class ShopState:
         self._just_committed = []
 
     def arrive(self, order: int, now: Tick) -> None:
-        """To the look-ahead, an order that is announced before it arrives has come now."""
+        """Records an arrival. To the look-ahead, an order that is announced early arrives now."""
         self._arrived = order + 1
         self._history.arrival[order] = min(self.work.arrival.item(order), now)
 
@@ -113,7 +116,7 @@ class ShopState:
         self._upcoming = None
 
     def next_start(self) -> Tick | None:
-        """Of the open work."""
+        """When the first open operation, or its changeover, is planned to begin."""
         upcoming = self._by_start()
         while upcoming and self.stage[upcoming[-1][1]] != Stage.OPEN:
             upcoming.pop()
@@ -165,7 +168,7 @@ class ShopState:
         self.known = replace(self.known, held=np.vstack([away, ints([pool, now, until])]))
 
     def put_off(self, operations: list[int], until: Tick) -> None:
-        """Their material comes later than promised."""
+        """Delays these operations to `until`, because their material comes later than promised."""
         self._released[operations] = self._released[operations].clip(until)
         self.has_late_material = True
 
@@ -207,7 +210,7 @@ class ShopState:
         return history._replace(progress=self._history.progress[:known])
 
     def dispatched(self, until: Tick, whole_jobs: bool) -> list[int]:
-        """What begins before `until`, with all that its place depends on."""
+        """The open work that begins before `until`, and all work that must be committed with it."""
         unvisited, found, between = self._beginning_before(until), set(), self._between()
         while unvisited:
             if self.stage[operation := unvisited.pop()] == Stage.OPEN and operation not in found:
@@ -233,7 +236,8 @@ class ShopState:
     def _between(self) -> dict[int, list[int]]:
         """By machine: open work that sets the family for committed work.
 
-        It keeps that changeover short, so nothing else there may be committed without it.
+        Such work keeps a committed changeover short, so it is committed with any other work that
+        has a family on that machine.
         """
         found = defaultdict(list)
         for operation in self.pending if self._after else []:
@@ -252,7 +256,7 @@ class ShopState:
         return found
 
     def _beginnings(self, placed: Ints) -> Ints:
-        """Of this open work. An operation's turn comes when its changeover begins."""
+        """When each of these open operations begins, changeover included. Also notes loads."""
         if self.work.resources.capacities:
             loads = defaultdict(list)
             leaders = self.work.leaders(self.plan, placed).tolist()

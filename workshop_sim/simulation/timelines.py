@@ -1,4 +1,4 @@
-"""The taken stretches of each machine, for repairing a handful of commitments."""
+"""Each machine's busy intervals, for repairing a handful of commitments."""
 
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict

@@ -1,4 +1,4 @@
-"""Which events cause a decision at once, and when the others are answered."""
+"""Which events cause a decision at once, and when deferred events are dealt with."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -34,7 +34,7 @@ def triggers_of(own: Controller) -> Triggers:
 
 
 class Agenda:
-    """The causes that have not been answered yet."""
+    """The causes that still wait for a decision."""
 
     def __init__(self, triggers: Triggers, start: Tick) -> None:
         self._deferred, self._period, self._start = *triggers, start
@@ -42,7 +42,7 @@ class Agenda:
         self.next_period: Tick | None = None  # None while there is nothing to plan
 
     def due(self, now: Tick, causes: Iterable[str]) -> list[str]:
-        """What to plan for now. Any plan answers all that has waited."""
+        """The causes to decide on now, or none. A decision also covers every deferred cause."""
         self._waiting.update(dict.fromkeys(causes))
         is_urgent = not self._deferred.issuperset(self._waiting)
         is_periodic = self._period and self._waiting and not (now - self._start) % self._period

@@ -30,7 +30,7 @@ def read_literature(text: str, path: Path, kind: str | None, instance: int | str
     if kind and kind not in FORMATS:
         raise InputError(f"unknown format {kind}. {suggest(kind, ['scenario', *FORMATS])}")
     entries, name = entries_in(text, str(path)), path.stem
-    if not kind and instance is None:  # before a choice is asked for, which would not help
+    if not kind and instance is None:  # refuse before asking the user to choose a problem
         refuse_open_shop(entries[0].lines)
     known = FORMATS.get(kind or SUFFIXES.get(path.suffix.lower(), ""))
     if len(entries) > 1:

@@ -34,7 +34,7 @@ def _read(lines: Lines) -> Data:
 
 
 def _changeovers(lines: Lines, data: Data) -> list[Data]:
-    """For each machine, a square matrix over all operations. Each is a family of its own."""
+    """For each machine, a square matrix over all operations. Each operation is its own family."""
     operations, found = [], []
     for name, job in data["products"].items():
         for operation in job["operations"]:

@@ -1,4 +1,4 @@
-"""Permutation flow shops: Taillard's, and in pairs as VRF, Carlier and Reeves have them."""
+"""Permutation flow shops: Taillard's, and the machine-time pairs of VRF, Carlier and Reeves."""
 
 from workshop_sim.reading.literature.lines import Lines
 from workshop_sim.reading.literature.shop import (

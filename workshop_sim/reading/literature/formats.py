@@ -21,6 +21,6 @@ SUFFIXES = {".fsp": "flowshop", ".fjs": "fjs"}
 
 
 def formats_for(lines: Lines) -> list[Format]:
-    """Those that the file may be in, the likeliest first."""
+    """The formats that the file may be in, the likeliest first."""
     fits = {each: each.fit(lines) for each in FORMATS.values()}
     return sorted(filter(fits.__getitem__, fits), key=lambda each: -fits[each]) or [JOB_SHOP]

@@ -14,7 +14,7 @@ def refuse_open_shop(lines: Lines) -> None:
     jobs, machines = lines.announced()
     if lines.says(_NAME) or re.search(_NAME, Path(lines.name).name.lower()):
         verdict = "is an open shop"
-    # Taillard's have six numbers on top, as his job shops do, but are square and captioned apart.
+    # Taillard's open shops begin like his job shops, but are square and have other captions.
     elif lines.width() != 6 or not has_two_tables(lines):
         return
     elif lines.says("processing times"):

@@ -50,7 +50,7 @@ def _captions_again(lines: Lines) -> list[int]:
 
 
 def _sizes_again(lines: Lines) -> list[int]:
-    """Where each problem is a line of sizes and then a line a job, up to the very end."""
+    """The lines at which later problems begin, if each is a line of sizes and then a line a job."""
     starts, row = [], 0
     while 2 <= lines.width(row) == lines.width() <= 3 and lines.width(row + 1) > 3:
         if not re.fullmatch("[0-9]{1,9}", jobs := lines.rows[row][1][0]):

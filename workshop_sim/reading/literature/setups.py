@@ -42,7 +42,7 @@ def _read(lines: Lines) -> Data:
 
 
 def _changeovers(lines: Lines, count: int) -> list[Data]:
-    """All pairs are listed, so the time from job -1 is left for an idle machine alone."""
+    """Job -1 gives an entry with no `from`. All pairs are listed, so only a first setup uses it."""
     found: dict[tuple[int, int], Data] = {}
     for _ in range(count * count):
         lines.begin("the last setup time")

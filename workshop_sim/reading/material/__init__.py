@@ -1,1 +1,1 @@
-"""Who gets which material. It reaches a plan only as lots, links and earliest starts."""
+"""Allocates material to orders. Planners see only the resulting lots, links and earliest starts."""

@@ -1,4 +1,4 @@
-"""Gives the known orders their material by due date, and later orders theirs as they arrive."""
+"""Allocates material: to the known orders by due date, and to later orders as they arrive."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -22,10 +22,10 @@ from workshop_sim.scenario.model import Scenario
 
 @dataclass
 class Material:
-    """By order, unless said otherwise. It is empty in a scenario that has none."""
+    """The outcome of the allocation, by order id. Empty if the scenario has no material."""
 
-    routings: dict[str, Routing] = field(default_factory=dict)  # without the work that cannot run
-    stopped: dict[str, Routing] = field(default_factory=dict)  # with that work
+    routings: dict[str, Routing] = field(default_factory=dict)  # without work blocked by a shortage
+    stopped: dict[str, Routing] = field(default_factory=dict)  # blocked orders' full routings
     turns: dict[str, Turn] = field(default_factory=dict)
     feeds: dict[str, list[Names]] = field(default_factory=dict)
     supplies: list[Supply] = field(default_factory=list)
@@ -33,13 +33,13 @@ class Material:
 
     @cached_property
     def awaited(self) -> dict[Names, Supply]:
-        """By operation: the last of its deliveries and purchases."""
+        """For each operation, the last delivery or purchase that it waits for."""
         coming = (e for e in self.supplies if e.portion.source in ("delivery", "purchase"))
         return {each[:2]: each for each in sorted(coming, key=lambda each: each.portion.at)}
 
 
 def listed_orders(scenario: Scenario, clock: Clock) -> list[Order]:
-    """As they were ordered: with no progress, and with all their components."""
+    """The scenario's orders with full routings, before progress and stock are taken off."""
     assert scenario._routings is not None, "the scenario must come from load()"
     return [
         Order(
@@ -57,7 +57,7 @@ def listed_orders(scenario: Scenario, clock: Clock) -> list[Order]:
 def material_of(
     scenario: Scenario, clock: Clock, shop: Facilities, orders: Sequence[Order]
 ) -> Material:
-    """orders: the listed ones, and then any that are generated."""
+    """`orders` must hold the listed orders first, and then any generated ones."""
     if not scenario.has_material:
         return Material()
     return _Allocation(scenario, clock, shop).of(orders)
@@ -85,7 +85,7 @@ class _Allocation:
         return found
 
     def _in_turn(self, orders: Sequence[Order]) -> Iterator[tuple[int, Order]]:
-        """An order that is only being quoted takes what all the listed ones leave."""
+        """Indexed orders in allocation sequence. An order being quoted follows listed ones."""
         turns, quoted, listed = self._found.turns, self._scenario._quoted, self._scenario.orders
         others = (e for e in orders[: len(listed)] if not (quoted and e.id.startswith(quoted)))
         last = max([self._now, *(turns[each.id].arrival for each in others)])
@@ -103,7 +103,7 @@ class _Allocation:
         return Structure(unit, uses_of(product, self._scenario.products), self._operations)
 
     def _net(self, index: int, order: Order, children: list[Child]) -> float:
-        """Gives the good pieces that the order yields."""
+        """Allocates material to one order and stores its routing. Returns its good pieces."""
         found, structure = self._found, self._structure(order.routing.product)
         netting = Netting(order, structure, self._reports.get(order.id) or Reports())
         netting.take(self._stores, children, found.turns[order.id].arrival)
@@ -120,7 +120,10 @@ class _Allocation:
         return netting.good
 
     def _lot(self, order: Order, unit: Routing, sized: Routing, held_up: set[str]) -> Routing:
-        """sized: the unit's routing, with an origin for each operation that the order makes."""
+        """The order's routing, scaled to its lots and without the operations in `held_up`.
+
+        `unit` is the routing of one piece. `sized` adds an origin for each operation that is made.
+        """
         kept = {at: each for at, each in sized.origins.items() if unit.names[at] not in held_up}
         if (key := (unit.product, order.quantity, *kept.items())) not in self._lots:
             factors = {}

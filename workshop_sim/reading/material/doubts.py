@@ -1,4 +1,4 @@
-"""What a scenario's material says that is valid, but needs a look."""
+"""Warnings about material that is valid but suspect, such as shortages and overdue deliveries."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from workshop_sim.scenario.model import Scenario
 
 
 def material_doubts(scenario: Scenario, clock: Clock, material: Material) -> Iterator[Fault]:
-    """One for each kind of matter, however many entries it concerns."""
+    """One warning for each kind of problem, however many entries have the problem."""
     yield from _shortages(scenario, material)
     yield from _children(scenario)
     coming = scenario.deliveries

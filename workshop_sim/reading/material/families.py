@@ -1,4 +1,4 @@
-"""Child orders and their parents: who feeds whom, and in which turn each gets its material."""
+"""Links child orders to their parents, and ranks all orders for the allocation of material."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -14,10 +14,10 @@ from workshop_sim.scenario.model import Scenario
 
 
 class Turn(NamedTuple):
-    """Orders get their material in this sequence, which has each child before its parent."""
+    """An order's sort key for the allocation of material. A child sorts before its parent."""
 
-    arrival: Tick  # the first in its family
-    due: Tick  # its own or an ancestor's, whichever is sooner
+    arrival: Tick  # the earliest among the top order and all its descendants
+    due: Tick  # the earliest due date among the order and its ancestors
     height: int  # 0 for an order with no parent, and one less in each generation below
 
 
@@ -32,7 +32,11 @@ def loop_faults(scenario: Scenario) -> Iterator[Fault]:
 
 
 def parents_of(scenario: Scenario) -> dict[str, str]:
-    """By child. One that names the top order feeds its sibling, if only that needs its product."""
+    """Each child order's direct parent.
+
+    If the named parent needs the child's product only through a sibling order, the child feeds the
+    sibling. Exports often name the top order as the parent of all.
+    """
     orders = {order.id: order for order in scenario.orders}
     found = {each.id: str(each.parent) for each in scenario.orders if each.parent in orders}
     products, children = scenario.products, children_of(found)
@@ -61,7 +65,7 @@ def children_of(parents: Mapping[str, str]) -> dict[str, list[str]]:
 def turns_of(
     orders: Sequence[Order], parents: Mapping[str, str], begun: Collection[str], now: Tick
 ) -> dict[str, Turn]:
-    """An order that has begun is here by now."""
+    """Each order's Turn. An order in `begun` counts as having arrived by `now`."""
     by_id, children = {order.id: order for order in orders}, children_of(parents)
     found: dict[str, Turn] = {}
     for top in (order for order in orders if order.id not in parents):

@@ -10,20 +10,20 @@ DECIMALS = 9  # of a quantity, so that 0.1 + 0.2 is 0.3
 
 
 def in_sequence(product: Product) -> list[Operation]:
-    """Each before those that follow it."""
+    """The product's operations in topological order."""
     number = {each.id: index for index, each in enumerate(product.operations)}
     following = [[number[name] for name in each.following] for each in product.operations]
     return [product.operations[index] for index in numbering(following, [False] * len(number))]
 
 
 def whole_like(model: float, pieces: float, up: bool) -> float:
-    """Rounded if the model is whole. Metres and kilograms are not."""
+    """Rounds `pieces` only if `model` is a whole number, so metres and kilograms keep fractions."""
     pieces = round(pieces, DECIMALS)
     return (ceil if up else floor)(pieces) if model == int(model) else pieces
 
 
 class Lots:
-    """Of one product in one order. Operations go by their ids in that product."""
+    """The lot size at each operation of one product in one order, keyed by operation id."""
 
     def __init__(self, operations: Sequence[Operation], wanted: float) -> None:
         self._operations, self.wanted = operations, wanted
@@ -35,7 +35,10 @@ class Lots:
         self.good = wanted
 
     def shrink(self, scrapped: Mapping[str, float], most: Mapping[str, float]) -> None:
-        """scrapped: as reported. most: the pieces for which an operation has its components."""
+        """Reduces the lots after scrap.
+
+        By operation, `scrapped` has the pieces lost, and `most` the pieces that components cover.
+        """
         coming, self.good = dict(most), self.wanted
         for each in self._operations:
             planned, out = self._planned[each.id]

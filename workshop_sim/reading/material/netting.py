@@ -1,4 +1,4 @@
-"""Works out what one order must make, once it has taken what its children and the stores have."""
+"""Works out what one order must make, after netting off child orders, stock and deliveries."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -25,12 +25,12 @@ class Structure(NamedTuple):
 class Child(NamedTuple):
     id: str
     product: str
-    good: float  # the pieces that it yields
+    good: float  # pieces that the child order yields after scrap
     is_stopped: bool
 
 
 class Supply(NamedTuple):
-    """Where an operation gets some of a part from."""
+    """A quantity of a part that one operation needs, and its source."""
 
     order: str
     operation: str
@@ -39,22 +39,23 @@ class Supply(NamedTuple):
 
 
 class Netting:
-    """Operations go by their names in the whole product, and components by their place in it."""
+    """Nets one order. Operations go by full name (shaft/turn), components by index in `uses`."""
 
     def __init__(self, order: Order, structure: Structure, reports: Reports) -> None:
         self._order, self._reports = order, reports
         self._unit, self._uses, self._operations = structure
-        self._lots: dict[int, Lots] = {}  # of the components that it makes
-        self._starved: set[str] = set()  # operations that lack something for good
+        self._lots: dict[int, Lots] = {}  # by use, for the components that the order makes
+        self._starved: set[str] = set()  # operations whose material will never come
         self.supplies: list[Supply] = []
-        self.fed: dict[str, list[str]] = {}  # by child: the operations that wait for it
+        # By child order: the operations that wait for that child.
+        self.fed: dict[str, list[str]] = {}
 
     @property
     def good(self) -> float:
         return self._lots[0].good
 
     def take(self, stores: Stores, children: Sequence[Child], since: Tick) -> None:
-        """From the top down. A part that is not made needs no parts of its own."""
+        """Covers the components from the top down. A part that is not made needs no parts."""
         self._make(0, self._order.quantity)
         left, begun = {each.id: each.good for each in children}, self._begun_uses()
         for index, use in enumerate(self._uses):
@@ -77,7 +78,7 @@ class Netting:
             self._pass_scrap_on()
 
     def routings(self) -> tuple[Routing, set[str]]:
-        """For one piece, with each lot in its origins. Also the work that cannot run."""
+        """The one-piece routing with the lot sizes in `origins`, and the blocked operations."""
         unit, origins = self._unit, {}
         for index, lots in self._lots.items():
             use = self._uses[index]
@@ -103,7 +104,7 @@ class Netting:
             lots.shrink(own, most)
 
     def _size(self, use: Use) -> float:
-        """Of the lot that this component goes into."""
+        """The lot size at the operation that this component goes into."""
         return self._lots[use.parent].sizes[self._into(use)]
 
     def _into(self, use: Use) -> str:
@@ -123,7 +124,7 @@ class Netting:
     def _from_children(
         self, use: Use, children: list[Child], left: dict[str, float], needed: float
     ) -> float:
-        """Gives what is still needed."""
+        """Takes pieces from child orders, and returns the quantity still needed."""
         for child in children:
             if (taken := min(left[child.id], needed)) or child.id not in self.fed:
                 self._feed(child, use.into)
@@ -134,7 +135,10 @@ class Netting:
     def _from_stores(
         self, use: Use, stores: Stores, needed: float, begun: float | None, since: Tick
     ) -> float:
-        """Gives what is still needed. A lot that has begun is finished, whatever is in stock."""
+        """Takes pieces from the stores, and returns the quantity left to make.
+
+        A lot that has begun is finished even if the part is in stock.
+        """
         wanted = round(needed - (begun or 0), DECIMALS)
         if wanted <= 0 or (begun == 0 and stores.has(use.product, wanted)):
             return needed
@@ -154,14 +158,18 @@ class Netting:
                 self._starved.add(operation)
 
     def _nearest_operation(self, product: str) -> str:
-        """That this order makes, after the product's place in it. Without one, its first."""
+        """The operation that waits for a child order that was not matched to a component.
+
+        This is the nearest operation that the order makes downstream of the child's product, or
+        the order's first operation if the product is no component.
+        """
         use = next((each for each in self._uses[1:] if each.product == product), None)
         while use and use.parent not in self._lots:
             use = self._uses[use.parent]
         return use.into if use else self._operations[self._uses[0].product][0].id
 
     def _live(self, operation: str) -> str:
-        """What a cancelled operation would have got goes to the one after it."""
+        """This operation or, if it is cancelled, the next one, which takes over its material."""
         unit = self._unit
         while operation in self._reports.cancelled and (
             following := unit.following[unit.names.index(operation)]
@@ -170,7 +178,7 @@ class Netting:
         return operation
 
     def _pass_scrap_on(self) -> None:
-        """From the bottom up. Fewer components make fewer assemblies."""
+        """Shrinks the lots from the bottom up, since fewer components make fewer assemblies."""
         most = defaultdict[int, dict[str, float]](dict)
         for index, lots in reversed(self._lots.items()):
             use = self._uses[index]
@@ -184,7 +192,7 @@ class Netting:
             self.supplies.append(Supply(self._order.id, where, self._unit.product, portion))
 
     def _held_up(self) -> set[str]:
-        """The starved work, all that follows it, and what may not wait for any of that."""
+        """The operations that lack material, all later ones, and any tied to them by max_wait."""
         unit, found, size = self._unit, set(self._starved), 0
         while size < len(found):
             size = len(found)

@@ -1,4 +1,4 @@
-"""What `progress` says about material: which work has had it, and what was scrapped."""
+"""What `progress` says about material: which operations have received it, and what was scrapped."""
 
 from dataclasses import dataclass, field
 
@@ -10,16 +10,17 @@ from workshop_sim.scenario.model import Scenario
 
 @dataclass
 class Reports:
-    """Of one order. Operations go by their names in the whole product."""
+    """The reported progress of one order. Operations go by full name, such as shaft/turn."""
 
-    supplied: set[str] = field(default_factory=set)  # it has begun, or work after it has
+    # Operations that have begun, and all before them.
+    supplied: set[str] = field(default_factory=set)
     cancelled: set[str] = field(default_factory=set)
     pieces: dict[str, float] = field(default_factory=dict)  # worked on so far, good or not
     scrapped: dict[str, float] = field(default_factory=dict)
 
 
 def reports_of(scenario: Scenario, clock: Clock, shop: Facilities) -> dict[str, Reports]:
-    """By order. Faulty entries are passed over, since `today_of` names them."""
+    """Reports by order id. Faulty entries are skipped here, since `today_of` reports them."""
     found, routings = dict[str, Reports](), {}
     for entry in entries_of("progress", scenario.progress, scenario, shop, [], {}).values():
         order, said = scenario.orders[entry.key[0]].id, entry.said

@@ -16,8 +16,8 @@ Source = Literal["stock", "delivery", "purchase", "nothing", "scrap"]
 class Portion(NamedTuple):
     quantity: float
     source: Source
-    at: Tick  # when it is there, or NEVER
-    delivery: int | None = None  # its place among the scenario's
+    at: Tick  # when the material is available, or NEVER
+    delivery: int | None = None  # index in scenario.deliveries
 
 
 class Stores:
@@ -40,7 +40,7 @@ class Stores:
         return False
 
     def take(self, part: str, quantity: float, since: Tick) -> Iterator[Portion]:
-        """Of a made part, only what there is. The rest of a bought part is bought at `since`."""
+        """Takes stock, then deliveries. A bought part's shortfall is ordered at time `since`."""
         left = self._left[part]
         while left and quantity > 0:
             portion = left.popleft()
@@ -55,7 +55,7 @@ class Stores:
 
 
 def after_lead_time(part: BoughtPart, clock: Clock, time: Tick, backwards: bool = False) -> Tick:
-    """NEVER if the part has none."""
+    """`time` plus the part's lead time (minus, if `backwards`). NEVER if it has no lead time."""
     if part.lead_days is not None:
         return clock.days_later(time, -part.lead_days if backwards else part.lead_days)
     if part.lead_time is None:

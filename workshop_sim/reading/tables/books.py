@@ -1,4 +1,4 @@
-"""Finds which of several titled sheets holds each table, and which of them are left."""
+"""Finds which sheet of a workbook or folder holds each table, and warns of unread sheets."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -32,7 +32,7 @@ class Book(ABC):
         return bool(self._titled(layout, said, given))
 
     def title_for(self, layout: Layout, said: Mapping[str, str], given: Meanings) -> str | None:
-        """The sheet that the user named for this table, or else that has one of its titles."""
+        """The title that the user gave for this table, or else the best known title."""
         ranked = sorted((rank, title) for title, rank in self._titled(layout, said, given).items())
         if len(ranked) > 1 and ranked[0][0] == ranked[1][0]:
             raise InputError(
@@ -42,7 +42,7 @@ class Book(ABC):
         return self._taken([title for _, title in ranked[:1]], layout, said)[0] if ranked else None
 
     def sheets_for(self, layout: Layout, said: Mapping[str, str], given: Meanings) -> list[Sheet]:
-        """Those with one of the table's titles, or with a hint of it and with its columns."""
+        """The table's sheets: those with a known title, or with a hinting title and its columns."""
         told = {plain(title): plain(table) for title, table in said.items()}
         self._used |= {title for title in self.titles if told.get(plain(title)) == IGNORE}
         if layout.many:
@@ -63,7 +63,10 @@ class Book(ABC):
         return [self.sheet(title) for title in titles]
 
     def _titled(self, layout: Layout, said: Mapping[str, str], given: Meanings) -> dict[str, int]:
-        """With their ranks. A hidden sheet counts only if it is named, or no other will do."""
+        """The sheet titles that match this table, each with a rank (lowest is best).
+
+        A hidden sheet counts only if the user named it, or if no visible sheet fits.
+        """
         told = {plain(title): plain(table) for title, table in said.items()}
         ranks = {e: rank for e in self.titles if (rank := _rank(e, layout, told)) is not None}
         if layout.is_known_by_columns:
@@ -104,7 +107,7 @@ class Book(ABC):
     def _taken(
         self, titles: list[str], layout: Layout, said: Mapping[str, str], by_title: bool = True
     ) -> list[str]:
-        """Marks them as used. Unless the user named them, their titles must be understood."""
+        """Marks sheets as used. Unless the user named a sheet, its title must be understood."""
         self._used.update(titles)
         for title in (each for each in titles if plain(each) not in map(plain, said)):
             flag = f'--sheet "{title}={layout.name}"'
@@ -124,7 +127,7 @@ class Book(ABC):
         return titles
 
     def _fits_best(self, title: str, layout: Layout, given: Meanings) -> bool:
-        with suppress(InputError):  # the warning of sheets that were not read names it
+        with suppress(InputError):  # a broken sheet is listed later among the unread ones
             sheet = self.sheet(title)
             if layout is CHANGEOVERS and in_rows(sheet, given, []) is not sheet:
                 return True
@@ -141,9 +144,9 @@ class Book(ABC):
         return False
 
     def required_sheet(self, layout: Layout, said: Mapping[str, str], given: Meanings) -> Sheet:
-        """With no fitting title: the only sheet, or the only one that has the table's columns.
+        """For a table that no title matches: the only sheet, or the only one with its columns.
 
-        Failing that, the one that has the most of them, whose header is then refused by name.
+        Failing that, the sheet with most of the columns, so that the error names the missing ones.
         """
         told = {plain(title): plain(table) for title, table in said.items()}
         free = (

@@ -1,4 +1,4 @@
-"""Reads working hours: the tables of shifts and of holidays, and those of a machine or a pool."""
+"""Reads working hours: the shifts and holidays tables, and a machine's or pool's own hours."""
 
 import re
 from collections import Counter, defaultdict
@@ -98,7 +98,7 @@ def _less_breaks(shifts: list[str], values: Values) -> list[str]:
     breaks = shifts_in(given["breaks"]) if "breaks" in given else []
     if given.keys() & {"break_from", "break_to"}:
         hours = hours_between(given.get("break_from", ""), given.get("break_to", ""))
-        breaks += [hours] * (hours != "00:00-24:00")  # an export's way to say none
+        breaks += [hours] * (hours != "00:00-24:00")  # exports write 00:00-00:00 for no break
     return without(shifts, breaks) if shifts else []
 
 
@@ -197,7 +197,7 @@ def own_hours(table: Table, row: int) -> dict[str, list[Any]]:
 
 
 def _shifts_under(table: Table, column: str, text: str) -> list[str]:
-    """A column for one weekday, or for one of the shop's shifts."""
+    """The shifts that a cell gives under a weekday's column, or under a column such as Shift 2."""
     if words.plain(text) in words.CLOSED | words.NO:
         return []
     shop = _shifts_of_shop(table.context)
@@ -216,7 +216,7 @@ def _shifts_under(table: Table, column: str, text: str) -> list[str]:
 
 
 def _first_hours(table: Table, text: str) -> list[str]:
-    """So many hours of the shop's day. Any more follow its last shift."""
+    """The first `text` hours of the shop's working day. Extra hours extend the last shift."""
     left = timedelta(hours=min(max(table.cells.number(text), 0), 25))
     shop = sorted(parse_hours(e) for e in _shifts_of_shop(table.context) if " " not in e)
     if left == DAY:
@@ -272,7 +272,7 @@ def _shifts_named(table: Table, text: str) -> list[str]:
 
 
 def _first_shifts(shifts: list[str], count: int) -> list[str]:
-    """A third shift fills the night between the shop's two."""
+    """The shop's first `count` shifts. If the shop has two, a third one fills the night."""
     hours = [*dict.fromkeys(each.split()[-1] for each in shifts if each.split())]
     spans = [parse_hours(each) for each in hours]
     is_plain = all(a[1] <= b[0] for a, b in pairwise(spans))
@@ -298,7 +298,7 @@ def _own_holidays(context: Context, text: str) -> list[Any]:
 
 
 def complete_calendars(table: Table) -> None:
-    """Once the machines and pools are known: spells them as they are spelt elsewhere."""
+    """Corrects the spelling of machines and pools in calendars, once their names are known."""
     context = table.context
     own = [
         each for i, each in entries(context.data, "calendars") if ("calendars", i) in table.row_of

@@ -30,7 +30,7 @@ _WITH_UNIT = re.compile(r"([\d.,' ]*\d) ?([^\d.,' ].*)")
 _HOURS_AND_MINUTES = re.compile(r"(\d+ ?h ?[0-5]\d)$")
 _ISO_DURATION = re.compile(r"^pt(?=\d)")
 _BARE_CLOCK = re.compile(r"(\d\d?)(?:\.?([0-5]\d)([0-5]\d)?)??")
-_BREAKS = re.compile(r" *[\n\t\xa0]\s*")  # inside a name, they look like one space
+_BREAKS = re.compile(r" *[\n\t\xa0]\s*")  # inside a name, each counts as one space
 _PLAIN_DIGITS = {0x2212: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF0B, 0xFF1A)}
 _EXCEL_DAY_ZERO = datetime(1899, 12, 31)
 SECONDS = {"ms": 0.001, "cmin": 0.6, "ch": 36.0, "week": 7 * 86400.0} | SECONDS_IN
@@ -50,7 +50,7 @@ def has_no_value(cell: Any) -> bool:
 
 
 def readings(text: str) -> dict[str, float]:
-    """As a number, by decimal mark."""
+    """The numbers that the text can mean, keyed by decimal mark ("point" or "comma")."""
     text = " ".join(text.translate(_PLAIN_DIGITS).split())
     found = {}
     for style, spelling in _SPELLINGS.items():
@@ -139,7 +139,7 @@ class Cells:
             raise ValueError(f"must be a number, not {str(cell)[:60]!r}.")
         if len(set(found.values())) == 1:
             return next(iter(found.values()))
-        # Semicolons are there because commas are decimal. Elsewhere a point is, as a rule.
+        # A CSV file with semicolons usually has decimal commas. Other tables usually have points.
         usual = "comma" if self.delimiter == ";" else "point"
         if self.decimal or (found[usual] == min(found.values(), key=abs) and not may_be_thousands):
             return found[self.decimal or usual]
@@ -163,7 +163,7 @@ class Cells:
     def duration(
         self, cell: Any, unit: Unit, per_piece: bool = False, least: float = -inf
     ) -> float:
-        """For one piece or else the lot, in the scenario's unit. `unit` is that of bare numbers."""
+        """The time per piece, or a PerLot, in the scenario's unit. Bare numbers are in `unit`."""
         if unit.is_wall_clock and unit.time in ("d", "week") and self.working[1] != SECONDS["week"]:
             raise ValueError(
                 "is in calendar days, but a day is a working day here. Give its machine the "

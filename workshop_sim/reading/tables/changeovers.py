@@ -65,7 +65,7 @@ def read_changeovers(*tables: Table) -> int:
 
 
 def _past_families(context: Context, tables: tuple[Table, ...], used: Names) -> list[str]:
-    """Those that a machine is still set up for, though no operation has them."""
+    """The families that a machine is still set up for, though no operation has them."""
     before = Names(values.get("from", "") for table in tables for values in table.rows.values())
     stated, past = mapping(context.data, "set_up_for"), []
     for machine, family in list(stated.items()):
@@ -88,7 +88,7 @@ def _is_empty(name: str | None, families: Names) -> bool:
 
 
 def _nearness(context: Context, entry: dict[str, Any]) -> int:
-    """A machine's own time beats its centre's, and that the whole shop's."""
+    """An entry's precedence: 2 if it names a machine, 1 for a work centre, 0 for the whole shop."""
     centres = mapping(context.data, "work_centres")
     return max((1 if name in centres else 2 for name in entry.get("machines", [])), default=0)
 
@@ -96,7 +96,11 @@ def _nearness(context: Context, entry: dict[str, Any]) -> int:
 def _with_first_set_ups(
     context: Context, firsts: list[_Listed], others: list[_Listed]
 ) -> list[_Listed]:
-    """In a scenario, an entry with no `from` holds after any family too. Exact pairs undo that."""
+    """Adds `firsts`, the setups of a machine that has no family yet, to the other changeovers.
+
+    In a scenario, an entry with no `from` also applies after any family. Explicit from/to pairs
+    are added to keep a first setup from doing so.
+    """
     pairs, starts = [], []
     for entry, table, row in sorted(firsts, key=lambda each: _nearness(context, each[0])):
         for machine in _machines_of(context, entry):
@@ -124,7 +128,7 @@ def _with_first_set_ups(
 
 
 def _machines_of(context: Context, entry: dict[str, Any]) -> list[str]:
-    """Those that it names, or else all that meet a family and can be changed over."""
+    """The entry's machines. If it names none, all limited machines that run work with a family."""
     names = entry.get("machines") or [
         on
         for *_, each in context.operations()
@@ -137,7 +141,7 @@ def _machines_of(context: Context, entry: dict[str, Any]) -> list[str]:
 
 
 def _require_titles_understood(table: Table) -> None:
-    """A title that names no machine may still mean one, if the families meet several."""
+    """Refuses a matrix whose title may mean an unknown machine, if the machine would matter."""
     if not isinstance(sheet := table.sheet, Matrix) or not sheet.unclear:
         return
     places = {
@@ -199,7 +203,7 @@ def _take_products_as_families(tables: tuple[Table, ...]) -> None:
 
 
 def _unused_families(table: Table, families: Names) -> set[str]:
-    """A matrix may hold more families than are needed today, if it holds all that are."""
+    """The matrix's families that no operation has. Empty if the matrix lacks a needed family."""
     if not isinstance(table.sheet, Matrix):
         return set()
     named = {values.get(key, "") for values in table.rows.values() for key in ("from", "to")}

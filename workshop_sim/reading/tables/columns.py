@@ -49,7 +49,7 @@ class Found:
     unit: Unit
     time_index: int | None = None  # of the column that has its times of day
     unit_index: int | None = None  # of the column that has its units
-    spare_index: int | None = None  # of the column whose cell counts where its own is empty
+    spare_index: int | None = None  # of a fallback column, read where this one is empty
 
 
 class Columns:
@@ -62,8 +62,8 @@ class Columns:
         width = max(map(len, sheet.rows)) if sheet.delimiter is None else 0
         self.width = max(len(sheet.rows[self.header_row]), width)
         self.texts = [text_of(sheet.cell(self.header_row, i)) for i in range(self.width)]
-        self.reasons: dict[int, str] = {}  # why a column that matches is left
-        self.asides: dict[int, str] = {}  # known by their cells, such as a status: what each is
+        self.reasons: dict[int, str] = {}  # why a column with a known header is not read
+        self.asides: dict[int, str] = {}  # meanings of columns read apart, such as a status
         self.second_names: set[int] = set()  # such as the sales order, beside the work order
         self._units_row = self._find_units_row()
         self.found = self._choose()
@@ -79,7 +79,7 @@ class Columns:
         self.reasons[self.found.pop(name).index] = f", since {reason}"
 
     def carried(self) -> dict[int, str]:
-        """The user's own columns, each with a header that no other has."""
+        """The user's own columns, which are copied to the results. Headers are made unique."""
         found: dict[int, str] = {}
         asides = (index for index, meaning in self.asides.items() if meaning != PARENT)
         for index in sorted({*self.rest(), *asides, *self._measures}) * self._layout.carries:
@@ -100,7 +100,7 @@ class Columns:
         return said is not None and meaning_in(said.text) in meanings
 
     def foreign_meaning(self, index: int) -> str | None:
-        """What the user says that it is, if only another table has such a column."""
+        """The meaning that the user gave this column, if that meaning belongs to another table."""
         said = self._given.of(self.texts[index])
         meaning = meaning_in(said.text) if said else None
         return None if meaning in (*self._layout.by_name, IGNORE, OWN, STATUS) else meaning
@@ -140,7 +140,7 @@ class Columns:
         columns = [each for each in self._layout.columns if each.name in self._matches]
         for column in sorted(columns, key=lambda each: each.kind != "moment"):
             ranked = [each for each in self._matches[column.name] if each[1] not in clocks]
-            if column.kind == "moment":  # of "Due date" and "Due time", the date leads
+            if column.kind == "moment":  # "Due date" wins over "Due time"
                 ranked.sort(key=lambda each: (each[0][0], self._holds_clock_times(each[1])))
             if not ranked:
                 continue
@@ -189,7 +189,7 @@ class Columns:
         return next((each for each in stated if header_of(f"({each})").unit.time), None)
 
     def _show_number_formats(self) -> None:
-        """Where a cell is shown as `30 min`, that is what it says."""
+        """Applies number formats: a 30 that Excel shows as `30 min` is read as `30 min`."""
         kinds = ("duration", "moment", "quantity", "weight")
         for each in self.found.values():
             is_a_share = each.column.name in ("percent_done", "scrap", "yield")
@@ -199,7 +199,7 @@ class Columns:
     def _leave_rivals(self, chosen: Found, ranked: list[tuple[tuple[int, ...], int]]) -> None:
         name, first = chosen.column.name, self.texts[chosen.index]
         for rank, index in ranked[1:]:
-            if rank[0] == 1:  # not understood as a whole, so it is some other column
+            if rank[0] == 1:  # the header is only partly understood, so is no rival
                 continue
             cells = [*map(str, self.sample(index))] if chosen.column.kind == "moment" else []
             if cells and rank != GIVEN and not re.search(r"\d", "".join(cells)):

@@ -17,12 +17,12 @@ from workshop_sim.reading.tables.working_days import WorkingDays
 from workshop_sim.scenario.dates import DateOrder
 from workshop_sim.scenario.model import Location, Reading
 
-END = -1  # as the last key of a place: after the entries that its list has
+END = -1  # as the last key of a Location: append to the list
 
 
 @dataclass
 class Context:
-    data: dict[str, Any]  # the scenario's, as far as it is filled. It may be malformed
+    data: dict[str, Any]  # the raw scenario as filled so far, which may be malformed
     time_unit: str
     reading: Reading
     meanings: Meanings
@@ -30,25 +30,25 @@ class Context:
     will_have_pools: bool  # from a change that is made after the tables are read
     days: WorkingDays = field(default_factory=WorkingDays)
     known: dict[str, list[str]] = field(default_factory=dict)  # names, by section
-    # By the name's likeness: its shifts, in each pattern that has others.
+    # By likeness(shift name): the shift's hours, one list for each pattern in which they differ.
     named_shifts: dict[str, list[list[str]]] = field(default_factory=dict)
-    has_leave: bool = False  # so people are known by name
+    has_leave: bool = False  # a leave table exists, so operators are read as named people
     loads: set[tuple[str, int]] = field(default_factory=set)  # operations with a time per load
     load_measure: str | None = None  # of the batch machines' capacities, such as kg
     pool_at: dict[str, str] = field(default_factory=dict)  # by machine or work centre
     in_other_units: list[Found] = field(default_factory=list)  # columns not in the time unit
-    timed_per: Found | None = None  # the routings' times, if their header says what they are for
-    left_orders: list[str] = field(default_factory=list)  # that a status took out of the plan
-    # A folder: its tables share one form of dates and numbers, and it is told of briefly.
+    timed_per: Found | None = None  # the duration column, if its header has a measure such as kg
+    left_orders: list[str] = field(default_factory=list)  # orders left out of the plan
+    # True for a folder. Its tables share one format of dates and numbers, and warnings are shorter.
     is_one_export: bool = False
-    date_order: DateOrder | None = None  # as all its dates show
-    # As the numbers so far show, by delimiter: a file with another was saved by another program.
+    date_order: DateOrder | None = None  # inferred from all dates in the folder
+    # The decimal mark seen so far, by delimiter: another delimiter means another program's file.
     decimals: dict[str | None, str | None] = field(default_factory=dict)
     date_forms: DateForms = field(default_factory=DateForms)
-    has_stock: bool = False  # a table gives it
+    has_stock: bool = False  # the scenario or a table gives the stock
     bought: dict[str, dict[str, float]] = field(default_factory=dict)  # items, with lead times
     parts_listed: set[str] = field(default_factory=set)  # in a parts list, with no operations
-    customer_weights: dict[str, float] = field(default_factory=dict)  # by the name's likeness
+    customer_weights: dict[str, float] = field(default_factory=dict)  # by likeness(customer)
     _copies: dict[int, Any] = field(default_factory=dict)
     _lookups: dict[str, Lookup] = field(default_factory=dict)
 
@@ -57,7 +57,7 @@ class Context:
 
     @cached_property
     def orders(self) -> dict[str, dict[str, Any]]:
-        """By id. Only for the tables that are read after them."""
+        """The raw orders by id. Cached, so use it only after the orders table is read."""
         return {str(each.get("id")): each for _, each in entries(self.data, "orders")}
 
     def skills(self) -> list[str]:
@@ -74,7 +74,7 @@ class Context:
         return list(map(str, listed(mapping(self.data, "work_centres"), name))) or [name]
 
     def operations(self) -> Iterator[tuple[str, int, dict[str, Any]]]:
-        """Each with its product and position."""
+        """Every raw operation, as (product, position, operation)."""
         for name, product in mapping(self.data, "products").items():
             for position, operation in entries(product, "operations"):
                 yield name, position, operation
@@ -93,7 +93,7 @@ class Context:
         return self._lookups[product]
 
     def put(self, place: Location, value: Any) -> Location:
-        """Says where it went. The caller's data is copied on the way, and never changed."""
+        """Stores a value and returns its location. The caller's containers are copied on write."""
         inner: Any = self.data
         for key, following in pairwise(place):
             kind = list if isinstance(following, int) else dict

@@ -27,7 +27,7 @@ _PADDING = re.compile(r"(?<![\d:])0(?=\d(?!\d))")
 
 
 def order_in(sheets: Iterable[Sheet]) -> DateOrder | None:
-    """Of day and month, if the dates of all these sheets together settle it."""
+    """Whether the day or the month comes first, if the dates in these sheets show which."""
     cells = {cell for sheet in sheets for row in sheet.rows for cell in row if type(cell) is str}
     return order_shown_by(filter(_OPEN_DATE.fullmatch, cells))
 
@@ -37,7 +37,7 @@ class DateForms:
         self._days, self._times = Counter[str](), Counter[str]()
 
     def learn(self, cells: dict[Any, Any]) -> None:
-        """cells: each with the moment that it was read as."""
+        """Counts the date formats in use. `cells` maps each cell to its parsed date."""
         texts = [(e, at) for e, at in cells.items() if type(e) is str and isinstance(at, date)]
         for cell, moment in texts[:SAMPLED]:
             text = _loosely(cell)
@@ -49,7 +49,7 @@ class DateForms:
 
     @property
     def usual(self) -> str | None:
-        """For strftime, always with a time of day."""
+        """The commonest format seen, for strftime, always with a time of day."""
         if not self._days:
             return None
         clock = max(_TIMES, key=self._times.__getitem__)

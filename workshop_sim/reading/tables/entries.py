@@ -26,7 +26,7 @@ _OF_AN_ORDER = re.compile(
 
 
 def entries_of(table: Table) -> list[Values]:
-    """One for each row, with the columns as its keys."""
+    """One dict for each row that has all the required values, with the scenario's keys."""
     keys = {column.name: column.key or column.name for column in table.layout.columns}
     required = [{each.name, *each.or_else} for each in table.layout.columns if each.required]
     found: list[Values] = []
@@ -69,7 +69,7 @@ def orders_of(table: Table) -> list[Values]:
 
 
 def _leave_unrouted(table: Table) -> None:
-    """One order for a part that has no routing yet does not hold up a whole export."""
+    """In an export, skips orders whose part has no routing, if under half the rows are such."""
     products = mapping(table.context.data, "products")
     rows = [row for row, each in table.sound_rows() if each["product"] not in products]
     for row in rows if table.context.is_one_export and 2 * len(rows) < len(table.rows) else []:
@@ -81,7 +81,7 @@ def _leave_unrouted(table: Table) -> None:
 
 
 def _parents(table: Table) -> dict[int, str]:
-    """By row, from the column that names other orders. The direct parent counts before the top."""
+    """Each row's parent order. A column of direct parents wins over a column of top orders."""
     columns = table.columns
     known = Names([*table.context.left_orders, *(e.get("order", "") for e in table.rows.values())])
     for index in sorted(
@@ -98,7 +98,7 @@ def _parents(table: Table) -> dict[int, str]:
 
 
 def _give_parents(table: Table, orders: list[Values], parents: dict[int, str]) -> None:
-    """Exports give a top order its own number, or 0."""
+    """Sets each order's parent. Exports mark a top order with its own number or 0 as parent."""
     known, left = Names(order["id"] for order in orders), Names(table.context.left_orders)
     orphans: dict[bool, list[str]] = defaultdict(list)
     for position, order in enumerate(orders):
@@ -150,7 +150,7 @@ def downtime_of(table: Table) -> list[Values]:
             if stop.keys() == {"machine", "at"} and is_a_day(day):
                 stop["until"] = day
     days = [stop for stop in stops if is_a_day(stop["at"]) and is_a_day(stop.get("until"))]
-    if any(stop["at"] == stop["until"] for stop in days):  # which shows that the last day counts
+    if any(stop["at"] == stop["until"] for stop in days):  # so `until` must be inclusive
         table.notes.append("A stop from one date to another includes its last day.")
         for stop in days:
             stop["until"] += timedelta(1)

@@ -17,7 +17,7 @@ HEADER_WITHIN = 50  # rows that are not empty
 MOST_COLUMNS = 500
 IGNORE = "ignore"
 OWN = "own"  # carried to the results, with no warning
-STATUS = "status"  # it says which rows are to be planned
+STATUS = "status"  # a column that says which rows are to be planned
 PRIORITY, PARENT = "priority", "parent"  # of an order
 GIVEN = (-1,)  # the rank of a meaning that the user gave
 MEANINGS = {plain(name): name for each in SECTIONS.values() for name in each.by_name} | {
@@ -56,7 +56,7 @@ def matches(row: list[Any], layout: Layout, given: Meanings) -> Matches:
 
 
 def header_row(rows: list[list[Any]], layout: Layout, given: Meanings) -> tuple[int, Matches]:
-    """The first with the most known columns. With at most one known, the widest."""
+    """The first row with the most known headers. If too few are known, the widest row."""
     filled = ((index, row) for index, row in enumerate(rows) if any(row))
     tried = [(index, matches(row, layout, given)) for index, row in islice(filled, HEADER_WITHIN)]
     best = max(tried, key=lambda each: len(each[1]), default=(0, {}))
@@ -74,7 +74,7 @@ def missing(layout: Layout, found: Mapping[str, Any]) -> list[str]:
 
 
 def delimiter_of(text: str, layout: Layout, given: Meanings) -> str:
-    """The one under which the header shows the most known columns."""
+    """The delimiter that splits the header into the most known columns."""
 
     def known_columns(delimiter: str) -> tuple[int, int]:
         reader = csv.reader(io.StringIO(text[:65536]), delimiter=delimiter, skipinitialspace=True)

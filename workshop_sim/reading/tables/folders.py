@@ -1,4 +1,4 @@
-"""A folder of tables, such as an ERP system's export. Each file is as a sheet of a workbook."""
+"""A folder of tables, such as an ERP export. Each file is treated as a sheet of a workbook."""
 
 import csv
 import io
@@ -24,8 +24,8 @@ from workshop_sim.reading.tables.workbooks import Workbook, is_workbook
 from workshop_sim.reading.text import decode, read_bytes
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-NAMED, HINTED = 50, 5  # what a file's name counts for, in columns that fit
-FEWEST_COLUMNS = 3  # that must fit, if the name says nothing
+NAMED, HINTED = 50, 5  # scores for a file's name; each matching column scores 1
+FEWEST_COLUMNS = 3  # matching columns needed if the file's name gives no hint
 _NOISE = re.compile(r"\d+|(?<![a-z])(?:erp|exports?|extract|dump|data|tbl|list|all)(?![a-z])", re.I)
 _OF_DAYS = re.compile("calendar|kalender|shutdown")
 _PROSE = re.compile("read ?me|licen[sc]e|notes", re.I)
@@ -94,7 +94,7 @@ class Folder(Book):
             note(f"{self.name}: not read, as no tables: {listing(self._others)}.")
 
     def _tables(self, said: Mapping[str, str], given: Meanings) -> dict[str, Layout]:
-        """By title. The best fits are settled first."""
+        """The table that each file holds, by title. The highest scores are assigned first."""
         if self._found is not None:
             return self._found
         told = {plain(title): plain(table) for title, table in said.items()}
@@ -120,7 +120,7 @@ class Folder(Book):
             # An equal fit, such as yesterday's copy, is kept so that it is refused.
             elif layout.many or score >= best.setdefault(layout.name, score):
                 found[title] = layout
-            elif score >= NAMED:  # it is called so, but another is the better one
+            elif score >= NAMED:  # the name matches, but another file scores higher
                 unclear.add(title)
         self._found = {title: found[title] for title in self.titles if title in found}
         return self._found
@@ -140,21 +140,21 @@ class Folder(Book):
                 yield NAMED, layout
             elif is_whole and layout in _GUESSED and (is_hinted or len(columns) >= FEWEST_COLUMNS):
                 yield HINTED * (is_hinted + has_title) + len(columns), layout
-            elif bare in titles:  # its header is then refused by name
+            elif bare in titles:  # chosen anyway, so that the error names the missing columns
                 yield HINTED, layout
 
 
-# Named people are read as the operators are, and a table of any other kind can pass for pins.
+# Not guessed from columns: people are found as operators, and almost any table would pass for pins.
 _GUESSED = [each for key, each in SECTIONS.items() if key not in ("people", "pins")]
 
 
 def _bare(title: str) -> str:
-    """Without dates, numbers and words such as export."""
+    """The title without dates, numbers and words such as "export"."""
     return plain(_NOISE.sub(" ", title))
 
 
 def _files_in(path: Path) -> list[Path]:
-    """Without hidden files, the lock files of office programs, and the answers."""
+    """The folder's files, except hidden ones, office lock files and the answers file."""
     try:
         files = (each for each in path.iterdir() if each.is_file() and each.name != ANSWERS)
         return sorted(each for each in files if not each.name.startswith((".", "~$")))
@@ -175,7 +175,7 @@ def _sheets_in(file: Path, encoding: str | None) -> Iterator[tuple[str, Sheet]]:
 
 
 def _evenness(text: str, delimiter: str) -> tuple[int, int]:
-    """How many of the first rows this splits into the usual number of cells, and that number."""
+    """The commonest row width under this delimiter, as (rows with that width, width)."""
     try:
         rows = csv.reader(io.StringIO(text[:65536]), delimiter=delimiter)
         widths = Counter(len(row) for row in islice(rows, HEADER_WITHIN) if len(row) > 1)

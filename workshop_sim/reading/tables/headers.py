@@ -1,4 +1,4 @@
-"""Takes a header such as `Run time (min/100 pcs)` apart, and finds what of it is not understood."""
+"""Splits a header such as `Run time (min/100 pcs)` into name, unit and unknown words."""
 
 import re
 from dataclasses import dataclass, replace
@@ -35,7 +35,7 @@ _SPELT_OUT = {
 }
 _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 _TIMED = ("duration", "moment", "weight")  # kinds whose unit may stand outside the brackets
-_SCALED = ("duration", "moment", "quantity", "count")  # kinds that a unit gives another value
+_SCALED = ("duration", "moment", "quantity", "count")  # kinds whose value depends on the unit
 _TAKES = {  # by kind: the parts of a unit that mean something
     "duration": {"time", "week", "lot"},
     "moment": {"time", "week", "zone"},
@@ -54,18 +54,18 @@ _OF_KIND = {  # by kind: further words that say nothing new
 class Header:
     text: str
     unit: Unit
-    name: tuple[str, ...]  # its words outside brackets
-    inside: tuple[str, ...]  # those in brackets
-    parts: tuple[str, ...]  # for each word of both: its part of the unit, or ""
+    name: tuple[str, ...]  # the words outside brackets
+    inside: tuple[str, ...]  # the words inside brackets
+    parts: tuple[str, ...]  # for each word of name + inside: its role in the unit, or ""
 
     def meaning(self, layout: Layout) -> tuple[Column, tuple[int, ...]] | None:
-        """With a rank, which is lower for a closer match."""
+        """The column that this header means, and a rank that is lower for a closer match."""
         for distance, (key, kinds) in enumerate(self._keys):
             column, rank = layout.by_header.get(key, (None, 0))
             if not column or (kinds and column.kind not in kinds):
                 continue
             is_unclear = bool(self.left_over(column))
-            # "Machine (h)" is no name, "Capacity (h/day)" no count, and "Planned end" no fact.
+            # "Machine (h)" is not a name, "Capacity (h/day)" not a count, "Planned end" not actual.
             if (
                 (column.kind == "name" and self._is_timed)
                 or (column.kind == "count" and is_unclear and (any(self.parts) or self._is_a_share))
@@ -78,7 +78,7 @@ class Header:
         return None
 
     def left_over(self, column: Column) -> list[str]:
-        """The words that mean nothing for this column. Its name is taken as understood."""
+        """The header's words that are not understood for this column, apart from its name."""
         synonyms, own = _vocabulary(column)
         if any(key in synonyms for key, _ in self._keys[:2] if self.inside):
             return []
@@ -130,7 +130,7 @@ class Header:
 
     @property
     def _is_timed(self) -> bool:
-        """As "Machine (h)" is, but not "Machine(s)"."""
+        """Whether the brackets hold a time unit: true of "Machine (h)", but not of "Machine(s)"."""
         return bool(words.TIME_UNITS.keys() & set(self.inside) - {"s", "m", "j", "w"})
 
     @property
@@ -139,7 +139,7 @@ class Header:
 
     @cached_property
     def _keys(self) -> list[tuple[str, tuple[str, ...]]]:
-        """Ever shorter forms, each with the kinds of column that it may mean."""
+        """Lookup keys from fullest to barest, each with the kinds of column it may match."""
         name = [word for word in self.name if word != "/"]
         stem = "".join(self.stem) or ("hours" if self.unit.time else "")
         undated = [word for word in self.stem if word not in words.DATE]
@@ -158,7 +158,7 @@ class Header:
 
 @cache
 def _vocabulary(column: Column) -> tuple[set[str], frozenset[str]]:
-    """Its headers, and the words that may stand in their brackets."""
+    """The column's known headers, and the words that may stand in their brackets."""
     headers = [column.name, *column.headers.split(",")]
     own = {word for each in headers for word in _TOKEN.findall(folded(each))}
     own |= _OF_KIND.get(column.kind, set()) | ({"total"} if column.name == "pieces_done" else set())
@@ -169,7 +169,7 @@ def _vocabulary(column: Column) -> tuple[set[str], frozenset[str]]:
 def header_of(text: str) -> Header:
     tidy = _PLURAL.sub("", folded(_CAMEL.sub(" ", text[:200]).replace("º", " ")))
     tidy = _PER_MULTIPLE.sub(lambda match: f"/{words.MULTIPLES[match[1]]}", tidy)
-    if letter := _PER_LETTER.search(text[:200]):  # as a capital, it is no word that is known
+    if letter := _PER_LETTER.search(text[:200]):  # keep M or C capital, so it stays an unknown word
         tidy = re.sub(rf"(?:/|per) ?{letter[1].lower()}\b", f"/{letter[1]}", tidy)
     for short, long in _SPELT_OUT.items():
         tidy = short.sub(long, tidy)

@@ -15,7 +15,7 @@ from workshop_sim.scenario.fields import SECONDS_IN
 
 
 def read_items(table: Table) -> int:
-    """A product's family is that of each of its operations that has none. So is its size."""
+    """An item's family, and its size on batch machines, apply to operations that have none."""
     context, products = table.context, mapping(table.context.data, "products")
     settle_sizes(table)
     settle_scrap(table)
@@ -54,7 +54,7 @@ def read_items(table: Table) -> int:
 
 
 def _lead_time(table: Table, values: Values) -> dict[str, float]:
-    """Days are those of the calendar, unless the header says working days."""
+    """Days are calendar days, unless the header says working days."""
     if "lead_days" in values:
         return {"lead_days": values["lead_days"]}
     if (time := values.get("lead_time")) is None:
@@ -76,7 +76,7 @@ def _lead_time(table: Table, values: Values) -> dict[str, float]:
 
 
 def _give_to_operations(table: Table, items: dict[str, Values]) -> None:
-    """Its scrap is lost at its last operation, unless its routing says where."""
+    """Copies an item's values to its operations. Scrap goes to the last, unless any has scrap."""
     context = table.context
     every = list(context.operations())
     scrapping = {product for product, _, operation in every if operation.get("scrap")}

@@ -38,7 +38,7 @@ def why_lacking(sheet: Sheet, layout: Layout, top: int, found: Matches, absent: 
 
 
 def _shape(sheet: Sheet, top: int, found: Matches, headed: list[int]) -> str | None:
-    """Of a sheet that has one row for each product."""
+    """Describes an unreadable routing sheet that has one row for each product, or returns None."""
     first = found["product"][0][1] if "product" in found else headed[0]
     rows = [row for row in range(top + 1, len(sheet.rows))[:SAMPLED_ROWS] if any(sheet.rows[row])]
     if "step" in found or len({sheet.cell(row, first) for row in rows}) < len(rows):

@@ -14,31 +14,31 @@ AS_WRITTEN = ("name", "text", "count")  # kinds whose cells reach the table's bu
 class Column:
     name: str
     kind: Kind = "name"
-    headers: str = ""  # besides its name, between commas
+    headers: str = ""  # other accepted headers, separated by commas
     required: bool = False
     or_else: tuple[str, ...] = ()  # columns that may stand in for a required one
-    unless: tuple[str, ...] = ()  # columns whose value lets a required one's cell be empty
-    key: str = ""  # in the scenario, if not its name
-    refers_to: str = ""  # the section that defines its names
+    unless: tuple[str, ...] = ()  # a required cell may be empty if one of these has a value
+    key: str = ""  # the scenario's key, if that differs from `name`
+    refers_to: str = ""  # the scenario's section that defines the names in this column
     fills_down: bool = False  # an empty cell means the one above
-    follows: tuple[str, ...] = ()  # moments whose day a bare time of day is on
+    follows: tuple[str, ...] = ()  # date columns that supply the day for a bare time of day
     per_piece: bool = False  # its header may say for how many pieces a value is
     by_the_calendar: bool = False  # its days have 24 hours, whatever the shop works
-    is_actual: bool = False  # it says what has happened, which a planned value does not
+    is_actual: bool = False  # holds actual values, so a header such as "Planned end" is no match
 
 
 @dataclass(frozen=True)
 class Layout:
     name: str
-    thing: str  # that a row is
-    titles: str  # of its sheet besides its name, between commas
+    thing: str  # what one row is, such as "order"
+    titles: str  # other accepted sheet titles, separated by commas
     columns: tuple[Column, ...]
     required: bool = False  # in a workbook
-    hints: str = ""  # between commas: parts of a title that do, if the sheet's columns fit
-    telling: tuple[str, ...] = ()  # columns of which such a sheet needs one
+    hints: str = ""  # comma-separated parts of a title that suffice if the columns fit too
+    telling: tuple[str, ...] = ()  # a sheet found by a hint needs one of these columns
     many: bool = False  # a workbook may have several such sheets
-    is_known_by_columns: bool = False  # a sheet with its title is another table unless they fit
-    harmless: str = ""  # between commas: headers of its further columns that change no plan
+    is_known_by_columns: bool = False  # a matching title counts only if the columns fit too
+    harmless: str = ""  # comma-separated headers of unread columns that cannot change the plan
     carries: bool = False  # the columns that are not read go to the results
 
     @cached_property
@@ -47,7 +47,7 @@ class Layout:
 
     @cached_property
     def by_header(self) -> dict[str, tuple[Column, int]]:
-        """With each header's rank."""
+        """The column for each accepted header, and the header's rank (lowest is best)."""
         found: dict[str, tuple[Column, int]] = {}
         for column in self.columns:
             for rank, header in enumerate([column.name, *column.headers.split(",")]):

@@ -830,7 +830,7 @@ SETTINGS = Layout(
     (),
 )
 
-# By the key that takes each one's path in a scenario, in the order in which they are read.
+# Keyed by the scenario key that can hold the table's path. Tables are read in this order.
 SECTIONS = {
     "shifts": SHIFTS,
     "holidays": HOLIDAYS,

@@ -8,7 +8,7 @@ from workshop_sim.reading.names import Names
 from workshop_sim.reading.tables.lacking import ONE_ROW_EACH
 
 _EITHER = re.compile(r"\s*[,;|\u3001\uff0c\uff1b或]\s*(?:or )?| (?:or|oder|ou) ", re.IGNORECASE)
-_MAYBE_EITHER = re.compile(r"\s*/\s*| o "), re.compile(" ")  # which names hold too
+_MAYBE_EITHER = re.compile(r"\s*/\s*| o "), re.compile(" ")  # may also be part of one name
 _TOGETHER = re.compile(r"\s*[+&]\s*| (?:and|und|et|y) ", re.IGNORECASE)
 _IN_TURN = re.compile(r"\w ?(?:[-=]>|\u2192) ?\w|[^\W\d]\w* ?> ?[^\W\d]")
 _NUMBERED = re.compile(r"(\D+)\d+")
@@ -47,7 +47,7 @@ class MachineCells:
         return [cell]
 
     def _are_machines(self, parts: list[str]) -> bool:
-        """Each stands alone elsewhere, or all are numbered alike, as M1 and M2."""
+        """True if each part is a known machine, or if all are numbered alike, as M1 and M2 are."""
         return all(part in self._known for part in parts) or _are_numbered_alike(parts)
 
 
@@ -60,7 +60,7 @@ def _split(separator: re.Pattern[str], cell: str) -> list[str]:
 
 
 def names_in(cell: str) -> list[str]:
-    """Of a cell that lists machines, work centres or pools."""
+    """Splits a cell that lists machines, work centres or pools."""
     for separator in _MAYBE_EITHER:
         if len(parts := _split(separator, cell)) > 1 and _are_numbered_alike(parts):
             return parts

@@ -41,7 +41,7 @@ def read_stock(table: Table) -> int:
 
 
 def read_deliveries(table: Table) -> int:
-    """Of an ordered quantity, what has been received is in stock already."""
+    """Only the open quantity counts, since what has been received is in stock already."""
     table.leave_totals("purchase_order", "product")
     names, parts = table.context.names("products"), []
     if "open" in table.found and "received" in table.found:
@@ -71,7 +71,7 @@ def _learn_of(table: Table, parts: list[str]) -> None:
 def counted_parts(context: Context) -> set[str] | None:
     """The parts with no operations whose supply is planned, or None for all.
 
-    With no word of the stock, only those that the scenario names as bought or delivered.
+    If no stock is given, only the parts that the scenario names as bought or delivered count.
     """
     if context.has_stock or context.data.get("stock") is not None:
         return None

@@ -14,7 +14,7 @@ from workshop_sim.reading.tables.sheets import Broken, Sheet, is_blank
 from workshop_sim.reading.tables.words import FILLERS, plain
 from workshop_sim.scenario.dates import folded
 
-_LEFTMOST = 4  # columns, one of which names the matrix's rows
+_LEFTMOST = 4  # the row labels must be in one of this many leftmost columns
 _TO_FIRST = re.compile(r"\W*(?:to|nach|vers)\b.*\b(?:from|von|de)\b")
 _LABELS = frozenset(["from", "to", "von", "nach", "de", "vers"])
 _ALL = re.compile(r"\b(?:all|alle|every|toutes|todas)\b|所有")
@@ -33,11 +33,13 @@ _Cell = tuple[int, int]
 
 @dataclass
 class Matrix(Sheet):
-    """Its rows are those of a table of changeovers. Its places are those of the user's sheet."""
+    """A matrix rewritten as one changeover a row. Errors still point to the user's own cells."""
 
-    cells: list[Sequence[_Cell]] = field(default_factory=list)  # where each of its own came from
+    # Each cell's source in the user's sheet.
+    cells: list[Sequence[_Cell]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    unclear: list[tuple[str, str]] = field(default_factory=list)  # places and titles
+    # Unknown titles, as (place, title).
+    unclear: list[tuple[str, str]] = field(default_factory=list)
     left: list[int] = field(default_factory=list)  # rows of the user's sheet that are not read
 
     def place(self, row: int, column: int | None = None) -> str:
@@ -48,7 +50,7 @@ class Matrix(Sheet):
 
 
 def in_rows(sheet: Sheet, given: Meanings, machines: list[str]) -> Sheet:
-    """The sheet itself, if it holds no matrix."""
+    """The sheet's matrices as one changeover a row, or the sheet itself if it holds no matrix."""
     found = header_row(sheet.rows, CHANGEOVERS, given)[1]
     if found.keys() >= {"to", "duration"}:
         return sheet
@@ -110,7 +112,7 @@ def _add_cells(
 
 
 def _column_of_names(sheet: Sheet, row: int) -> int | None:
-    """If this row heads a matrix: names to its right come again below it."""
+    """The column of row labels, if this row heads a matrix: its names must recur below it."""
     cells = sheet.rows[row]
     for column in range(min(_LEFTMOST, len(cells) - 1)):
         below = [
@@ -145,7 +147,7 @@ def _unit_in(texts: list[str]) -> str | None:
 
 
 def _is_understood(title: str) -> bool:
-    """It says only that these are changeovers, and in which unit."""
+    """Whether the title says no more than that these are changeovers, and in which unit."""
     header = header_of(title)
     said = (
         word
@@ -156,7 +158,7 @@ def _is_understood(title: str) -> bool:
 
 
 def _machine_in(texts: list[str], machines: list[str]) -> str:
-    """The nearest text that names any decides. `Booth 1` names BOOTH1 too."""
+    """The machines named by the first text that names any. `Booth 1` matches BOOTH1 too."""
     for text in map(folded, texts):
         found = []
         for name in sorted(machines, key=len, reverse=True):

@@ -49,7 +49,7 @@ _NEEDS_START = "Give `start` in the scenario, or --start."
 
 
 def is_no_date(cell: Any) -> bool:
-    """What databases write for none, and what a formula makes of an empty cell."""
+    """Whether the cell is a placeholder for no date, such as 0000-00-00, year 9999 or day zero."""
     if isinstance(cell, date):
         is_day_zero = cell.year <= 1900 or cell.timetuple()[:3] == (1970, 1, 1)
         return cell.year == 9999 or (is_day_zero and is_a_day(cell))
@@ -72,11 +72,11 @@ class Moments:
     order: DateOrder | None
     near: date | None  # time 0, or else a date of this table
     place: str  # of the column's header
-    day_zero: datetime  # of dates that have lost their format
+    day_zero: datetime  # the epoch of dates that are stored as plain numbers
 
     def __post_init__(self) -> None:
         self._is_doubted = False
-        self.forms: dict[str, None] = {}  # that were met, for the account of the reading
+        self.forms: dict[str, None] = {}  # the forms met, for the report on how the table was read
 
     def read(self, cell: Any, unit: Unit) -> Moment | None:
         if self._means_none(cell, unit):
@@ -209,7 +209,7 @@ class Moments:
 
     @cached_property
     def _holds_times_of_day(self) -> bool:
-        """Not if one is 26:00, which shows that all count from time 0."""
+        """False if any cell is like 26:00, which shows that the column counts from time 0."""
         return self.found.unit.time in (None, "h") and not any(
             (isinstance(cell, timedelta) and cell > timedelta(1))
             or (

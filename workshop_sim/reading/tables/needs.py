@@ -16,7 +16,7 @@ _GRAMS = {"g": 1.0, "kg": 1e3, "t": 1e6, "lb": 453.59237, "oz": 28.349523125}
 
 
 def settle_needs(table: Table) -> None:
-    """Leaves each row with `needs` as counts by name, and without the values that say nothing."""
+    """Merges each row's tool, skill and crew cells into `needs`, and drops empty values."""
     context = table.context
     tools, skills = [*map(str, mapping(context.data, "tools"))], context.skills()
     pools = [*map(str, mapping(context.data, "operators")), *skills]
@@ -48,7 +48,7 @@ def settle_needs(table: Table) -> None:
 
 
 def _crew_of(table: Table, values: Values, names: Names, skills: list[str]) -> dict[str, int]:
-    """Takes the row's operator, unless that is one of a pool."""
+    """Turns the row's operator and crew size into needs. One person of a pool stays `operator`."""
     text, cell = values.pop("crew_size", "1"), values.get("operator", "")
     count = (
         1
@@ -64,7 +64,7 @@ def _crew_of(table: Table, values: Values, names: Names, skills: list[str]) -> d
 
 
 def _counts_in(cell: str, names: Names) -> dict[str, int]:
-    """Such as `2 weld; jig-7` or `weld x2`. Unknown names are left to the scenario's checks."""
+    """Parses `2 weld; jig-7` or `weld x2`. Unknown names are left to the scenario's checks."""
     found: dict[str, int] = {}
     for part in [cell] if cell in names else names_in(cell):
         name, count = part, 1
@@ -76,7 +76,7 @@ def _counts_in(cell: str, names: Names) -> dict[str, int]:
 
 
 def settle_sizes(table: Table) -> None:
-    """In the measure of the batch machines' capacities."""
+    """Converts the sizes to the measure of the batch machines' capacities, such as kg."""
     context = table.context
     if "size" not in table.found:
         return
@@ -97,7 +97,7 @@ def settle_sizes(table: Table) -> None:
 
 
 def complete_needs(context: Context, place: str) -> None:
-    """Once the tables have given every operation its operator and its size."""
+    """Once operators and sizes are read: moves skills to `needs`, and warns of missing sizes."""
     skills, freed, unsized = set(context.skills()), dict[str, None](), dict[str, None]()
     for product, position, operation in list(context.operations()):
         here, needs = (

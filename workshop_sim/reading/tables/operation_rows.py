@@ -31,7 +31,7 @@ def read_pins(table: Table) -> int:
 
 
 def operations_in(table: Table) -> Iterator[tuple[int, Entry, float]]:
-    """For each sound row: the keys that name its operation, and the pieces in that one's lot."""
+    """For each valid row: its index, the keys that name its operation, and the lot size there."""
     context, orders = table.context, table.context.orders
     names = {"order": Names(orders, context.reading.exact_names)}
     names |= {"product": context.names("products"), "machine": context.names("machines")}
@@ -54,7 +54,7 @@ def operations_in(table: Table) -> Iterator[tuple[int, Entry, float]]:
             strange[entry.pop("machine")] = None
         if is_a_fact and _is_added(context, product, values):
             unknown[row] = entry["order"]
-            if len(unknown) < len(table.rows):  # else the column is a mistake
+            if len(unknown) < len(table.rows):  # if every step is unknown, the column is wrong
                 continue
         with table.blaming(row, "step" if "step" in values else "operation"):
             entry["operation"] = _operation(context, product, values)
@@ -71,7 +71,7 @@ def operations_in(table: Table) -> Iterator[tuple[int, Entry, float]]:
 
 
 def _leave_other_orders(table: Table, known: Names, orders: list[str]) -> None:
-    """An export of bookings also has those of closed orders. But no order at all is a mistake."""
+    """Skips rows of unknown orders, such as closed ones. If no order is known, that is an error."""
     left, others = Names(table.context.left_orders), dict[int, str]()
     for row, values in table.rows.items():
         if "order" in values:
@@ -96,7 +96,7 @@ def _is_added(context: Context, product: str, values: Values) -> bool:
 
 
 def _operation(context: Context, product: str, values: Values) -> str:
-    """A name such as shaft/turn, or of an unknown product, is left to the scenario's checks."""
+    """The row's operation id. Full names (shaft/turn) and unknown products are checked later."""
     known = context.operations_of(product)
     cells: list[str] = [values[key] for key in ("step", "operation") if key in values]
     fitting = [cell for cell in (" ".join(cells), *cells) if cell in known]

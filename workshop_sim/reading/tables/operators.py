@@ -18,14 +18,14 @@ _NOBODY = words.NO_VALUE | words.NO | {"unattended", "unmanned", "auto", "automa
 
 
 def read_operators(table: Table) -> int:
-    """A row is a pool with its size, or one person. People make pools where those say all."""
+    """A row is a pool with its size, or one person. People are pooled if that loses nothing."""
     context, names = table.context, Names(exact=table.context.reading.exact_names)
     table.leave_totals("pool", "person")
     if are_named_people(table):
         return read_people(table)
     sizes: Counter[str] = Counter()
     first: dict[str, tuple[int, dict[str, Any]]] = {}
-    people: dict[str, tuple[str, int]] = {}  # each one's pool, and first row
+    people: dict[str, tuple[str, int]] = {}  # each person's pool and first row
     for row, values in table.sound_rows():
         pool = names.spelling(values.get("pool") or values["person"])
         person = likeness(values["person"]) if "person" in values else f"row {row}"
@@ -57,7 +57,7 @@ def read_operators(table: Table) -> int:
 
 
 def read_pools_named(table: Table, are_known: bool = True) -> None:
-    """Leaves a table's column `operator` with the names of pools alone."""
+    """Reduces the column `operator` to names of pools, dropping cells such as "none"."""
     if "operator" not in table.found:
         return
     context = table.context

@@ -104,7 +104,7 @@ def _uses(table: Table, names: Names) -> Iterator[_Use]:
 
 
 def _has_one_parent_for_all_levels(table: Table, column: str) -> bool:
-    """Then the column names the top of each list, not each row's own parent."""
+    """If true, the column names the top assembly of each list, not each row's direct parent."""
     return any(
         one.get(column) == other.get(column)
         and 0 < _depth(one.get("level", "")) < _depth(other.get("level", ""))
@@ -113,7 +113,7 @@ def _has_one_parent_for_all_levels(table: Table, column: str) -> bool:
 
 
 def _depth(level: str) -> int:
-    """Below 0 if it is none."""
+    """The depth of a level such as 2, ..2 or 1.2, or -1 if the text is no level."""
     if match := re.fullmatch(r"[-.*_ ]*(\d{1,3})", level):
         return int(match[1])
     return level.count(".") + 1 if re.fullmatch(r"\d+(\.\d+)+", level) else -1
@@ -138,7 +138,7 @@ def _distinct(table: Table, uses: list[_Use]) -> Iterator[_Use]:
 
 
 def _is_listed_again(part_in: dict[int, str], earlier: int, use: _Use) -> bool:
-    """Its parent heads a list between the two rows."""
+    """Whether a new list of the parent's components begins between the two rows."""
     return any(
         part_in.get(row, use.parent) == use.parent for row in range(use.row - 1, earlier - 1, -1)
     )

@@ -33,7 +33,7 @@ def are_named_people(table: Table) -> bool:
 
 
 def read_people(table: Table) -> int:
-    """A second row of one person gives more skills. With no skill, one goes by one's own name."""
+    """A person's further rows add skills. With no column of skills, the name is the skill."""
     context, exact = table.context, table.context.reading.exact_names
     names, skills = Names(exact=exact), Names(exact=exact)
     found: dict[str, tuple[int, dict[str, None], dict[str, Any]]] = {}

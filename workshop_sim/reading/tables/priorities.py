@@ -67,7 +67,7 @@ def _is_customer(text: str) -> bool:
 
 
 def _weights(table: Table, index: int, cells: dict[int, str]) -> dict[int, float]:
-    """By row. None at all, unless every priority in the column is understood."""
+    """Each row's weight. Empty unless every priority in the column is understood."""
     text, place = table.headers[index], table.sheet.place(table.columns.header_row, index)
     given = {words.plain(key): each for key, each in table.context.reading.priorities.items()}
     known = USUAL | given

@@ -123,7 +123,7 @@ def _doubts_of(bookings: list[Values], lot: float, is_done: bool) -> Iterator[st
 
 
 def _how_far(table: Table, bookings: list[Values], lot: float) -> Entry:
-    """From all the rows of one step. Pieces done add up, and of the rest the furthest counts."""
+    """Merges the rows of one step. Pieces done add up; otherwise the furthest progress counts."""
     said = {
         key: cells
         for key in ("status", "pieces_done", "pieces_left", "remaining", "start", "end")
@@ -143,7 +143,7 @@ def _how_far(table: Table, bookings: list[Values], lot: float) -> Entry:
     if "done" in statuses or has_ended:
         found["done"] = True
     elif "remaining" in said and (found.get("pieces_done") or not statuses & {"open", "held"}):
-        found["remaining"] = min(said["remaining"])  # of work that waits, it is all of its time
+        found["remaining"] = min(said["remaining"])  # a waiting step reports its whole time here
     if found.get("done") or found.get("remaining", lot - found.get("pieces_done", 0)) <= 0:
         return found | ({"end": bookings[-1].get("end", said["end"][-1])} if "end" in said else {})
     is_a_fact = "start" in said and table.found["start"].header.subject != "start"
@@ -157,7 +157,7 @@ def _how_far(table: Table, bookings: list[Values], lot: float) -> Entry:
 
 
 def _implied(table: Table, found: dict[int, Entry]) -> list[tuple[int, Entry]]:
-    """A lot that waits at the first of its listed operations has been through those before it."""
+    """Entries that mark as done the steps before the first listed one, if the lot waits there."""
     lots: dict[tuple[str, str | None], dict[str, int]] = {}
     for row, entry in found.items():
         lots.setdefault((entry["order"], entry.get("product")), {})[entry["operation"]] = row
@@ -170,7 +170,7 @@ def _implied(table: Table, found: dict[int, Entry]) -> list[tuple[int, Entry]]:
             earlier = [found[rows[name]] for name in _upstream(before, operation) if name in rows]
             earlier = [each for each in earlier if "cancelled" not in each]
             if entry.get("pieces_done") == 0 and any(map(_has_time_left, earlier)):
-                entry.pop("remaining", None)  # which is all of its time
+                entry.pop("remaining", None)  # the step has not begun, so this is its whole time
             if not earlier and _waits(entry) and not is_denied:
                 unlisted = (name for name in _upstream(before, operation) if name not in rows)
                 direct = before.get(operation, [])
@@ -206,7 +206,7 @@ def _has_time_left(entry: Entry) -> bool:
 
 
 def _settle_bare_operations(table: Table) -> None:
-    """With no column for how far, the header may say it: Current op, or Last completed op."""
+    """With no progress column, the state comes from a header: Current op, or Last completed op."""
     if table.found.keys() & table.layout.telling:
         return
     said = set(table.found["step"].header.name) if "step" in table.found else set()
@@ -223,12 +223,12 @@ def _settle_bare_operations(table: Table) -> None:
 
 
 def _settle_numbers_under_done(table: Table) -> None:
-    """Done may hold yes and no, or pieces."""
+    """A column headed Done may hold yes and no, or counts of pieces."""
     cells = {values["done"] for values in table.rows.values() if "done" in values}
     if "pieces_done" in table.found or cells <= {"0", "1"} or not any(map(readings, cells)):
         return
     if {"status", "state"} & set(table.found["done"].header.name):
-        return  # codes, which are refused by row
+        return  # status codes, which each row reports as not understood
     table.notes.append(f"The numbers under {table.found['done'].header.text!r} are pieces done.")
     for row, values in table.rows.items():
         if readings(values.get("done", "")):
@@ -237,7 +237,7 @@ def _settle_numbers_under_done(table: Table) -> None:
 
 
 def _whole_in_percent(table: Table) -> int:
-    """Excel keeps 50% as 0.5."""
+    """The number that means 100%: 1 if no cell is above 1 (Excel keeps 50% as 0.5), else 100."""
     cells = [values["percent_done"] for values in table.rows.values() if "percent_done" in values]
     numbers = [min(found.values()) for cell in cells if (found := readings(cell))]
     whole = 1 if numbers and max(numbers) <= 1 else 100

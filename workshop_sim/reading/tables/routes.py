@@ -41,8 +41,8 @@ class _Operation:
     setups: dict[str, float] = field(default_factory=dict)
     links: dict[str, tuple[str, int]] = field(default_factory=dict)  # by column: its text and row
     following: dict[str, None] = field(default_factory=dict)
-    is_a_load: bool = False  # its row gives a time per load
-    again_at: int | None = None  # a row that returns to it after another operation
+    is_a_load: bool = False  # the operation's row gives a time per load
+    again_at: int | None = None  # a row that names this operation again after another one
 
 
 def products_of(table: Table) -> dict[str, Any]:
@@ -60,7 +60,7 @@ class _Routes:
         self._choices: dict[str, list[str]] = {}
         self._respelled: dict[str, str] = {}
         self._routes: dict[str, dict[tuple[str, str | None], _Operation]] = {}
-        self._doubts: dict[str, list[str]] = {}  # products, by what to say of them
+        self._doubts: dict[str, list[str]] = {}  # products, by warning text
         self._versions: dict[str, list[str]] = {}
         self._ways: dict[str, None] = {}
 
@@ -123,7 +123,7 @@ class _Routes:
         return operation
 
     def _times(self, row: int, machine: str) -> tuple[float, float]:
-        """For a piece, and for the lot."""
+        """The row's time per piece and its fixed time per lot, on this machine."""
         table = self._table
         time = table.duration_on(machine, row, "duration")
         setup = float(table.duration_on(machine, row, "setup"))
@@ -311,7 +311,7 @@ class _Routes:
 
 
 def _name_by_machines_if_links_do(table: Table) -> None:
-    """Then two rows with one number are two operations, and no choice of machines."""
+    """Names operations by machine if the links do. Rows with one number are then not a choice."""
     rows = table.rows.values()
     links = {name for each in rows for key in _LINKS for name in names_in(each.get(key, ""))}
     links = {name for name in links if words.plain(name) not in words.END_OF_ROUTE}

@@ -11,7 +11,7 @@ from workshop_sim.reading.tables.finding import text_of
 from workshop_sim.reading.tables.sheets import Sheet, is_blank
 from workshop_sim.scenario.dates import folded
 
-MOST_SHOWN, FEW_SHOWN = 20, 2  # rows. A whole export shows few
+MOST_SHOWN, FEW_SHOWN = 20, 2  # rows listed in a warning; FEW_SHOWN for a folder
 _DITTO = frozenset(['"', "''", "〃", "同上", "ditto", "dito", "idem"])
 
 
@@ -25,7 +25,7 @@ class Rows:
         self._sheet, self._columns, self._known = sheet, columns, known
         self._left: dict[str, list[int]] = {}
         self._labels: dict[int, str] = {}  # to show for a row, if not its first cell
-        self._routine = {"a total", "the header again"}  # reasons that need no decision
+        self._routine = {"a total", "the header again"}  # these get a note, not a warning
         self.kept: dict[int, list[Any]] = {}
         found = columns.found.values()
         self._names = [each.index for each in found if each.column.kind == "name"]
@@ -124,12 +124,12 @@ class Rows:
         )
 
     def _is_a_sum(self, cells: list[Any], filled: list[int]) -> bool:
-        """With no name and no date, it can be nothing else."""
+        """Given a row with no name: numbers and no date make it a total."""
         dated = {e.index for e in self._columns.found.values() if e.column.kind == "moment"}
         return not dated & set(filled) and any(c.isdecimal() for i in filled for c in str(cells[i]))
 
     def _filled_down(self, cells: list[Any], above: list[Any]) -> list[Any]:
-        """An empty product is the one above. So is an empty operation, on another machine."""
+        """Fills an empty product from the row above. Likewise an operation of that product."""
         if not self._filling:
             return cells
         cells, (outer, *inner) = list(cells), self._filling

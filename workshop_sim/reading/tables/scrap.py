@@ -5,7 +5,7 @@ from workshop_sim.reading.tables.table import Table
 
 
 def settle_scrap(table: Table) -> None:
-    """Leaves each row that loses something with `scrap` as a share, such as 0.02."""
+    """Turns scrap and yield cells into `scrap` as a share, such as 0.02. No loss gives no key."""
     for column in table.found.keys() & {"scrap", "yield"}:
         header = table.found[column].header
         numbers: dict[int, float] = {}

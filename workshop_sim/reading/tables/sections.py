@@ -62,7 +62,7 @@ from workshop_sim.scenario.dates import USUAL_DATE_FORM
 from workshop_sim.scenario.fields import SECONDS_IN
 from workshop_sim.scenario.model import Location, Reading, Scenario
 
-# By layout: those that give a whole section, and those that put entries and say how many.
+# By layout name. A builder returns a whole section. A reader adds entries and returns their count.
 _BUILDERS: dict[str, Callable[[Table], Any]] = {
     "operations": products_of,
     "orders": orders_of,
@@ -86,7 +86,7 @@ _READERS: dict[str, Callable[..., int]] = {
     "progress": read_progress,
     "pins": read_pins,
 }
-LISTED = "listed"  # as a log: the scenario's own orders
+LISTED = "listed"  # `log: listed` means the scenario's own orders
 _OF_MACHINES = (WORK_CENTRES, OPERATORS, PEOPLE)
 
 
@@ -155,7 +155,7 @@ class Tables:
             self.data.pop(section, None)
             self._read((section,), layout, source)
             if layout.required and section not in self.data:
-                raise InputError(*self.faults)  # every row that names one would be a fault too
+                raise InputError(*self.faults)  # stop, or each reference to this table fails too
         self._learn_from(section)
 
     def _read(self, place: Location, layout: Layout, source: Any) -> None:
@@ -215,7 +215,7 @@ class Tables:
         return [csv_sheet(text, str(path), delimiter_of(text, layout, meanings))]
 
     def _learn_from(self, section: str) -> None:
-        """What a section tells the tables that are read after it."""
+        """Records in the context what later tables need to know of this section."""
         context, data = self._context, self.data
         if section == "people":
             context.days = WorkingDays.in_data(data)
@@ -247,7 +247,7 @@ class Tables:
             context.start = min(days, default=None)
 
     def _keep_forms(self) -> None:
-        """Of dates and of the CSV files, so that dates can go back as they came in."""
+        """Stores the input's date format and delimiter, so that exports can use the same."""
         context, orders = self._context, [each for each in self._tables if each.layout is ORDERS]
         form, delimiter = context.date_forms.usual, orders and orders[0].sheet.delimiter
         found = {
@@ -260,7 +260,7 @@ class Tables:
                 context.put(("reading", key), value)
 
     def _assume_now(self) -> None:
-        """An export does not say when it was made, but that was after all that it reports."""
+        """Guesses an export's `now`: the last reported time, else the first order or due date."""
         data = self.data
         facts = [e.get(key) for _, e in entries(data, "progress") for key in ("start", "end")]
         reported = [each.replace(tzinfo=None) for each in facts if isinstance(each, datetime)]
@@ -310,7 +310,7 @@ class Tables:
 
 
 class GivenPath(str):
-    """A path from the working folder, where a scenario's own are from the scenario's folder."""
+    """A path relative to the working folder. Other paths are relative to the scenario's folder."""
 
 
 def _given_columns(reading: Reading) -> Iterator[tuple[str, str]]:
@@ -346,7 +346,7 @@ def _context_of(data: dict[str, Any], reading: Reading, will_have_pools: bool) -
 
 
 def _runs_by_night(table: Table) -> bool:
-    """Then a day in a wait has 24 hours."""
+    """Whether any operation runs unattended, in which case a day of waiting has 24 hours."""
     return any(each.get("unattended", each.get("load_time")) for each in table.rows.values())
 
 

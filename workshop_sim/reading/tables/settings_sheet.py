@@ -97,7 +97,7 @@ def read_settings(sheet: Sheet) -> tuple[dict[str, Any], dict[Location, str]]:
 
 
 def _set(data: dict[str, Any], place: tuple[str, ...], values: list[Any]) -> list[Any]:
-    """Gives back the cells that it has no use for."""
+    """Stores one setting, and returns the cells that were not used."""
     section, key = data.setdefault(place[0], {}) if len(place) > 1 else data, place[-1]
     if key in _PAIRED:
         name, meaning, *rest = [*values, ""] if len(values) == 1 else values

@@ -31,7 +31,7 @@ class Sheet:
     hidden_rows: Collection[int] = ()
     # By column and row: what a number's format shows before and after it
     formats: dict[int, dict[int, tuple[str, str]]] = field(default_factory=dict)
-    day_zero: datetime = datetime(1899, 12, 30)  # from which a date with no format counts
+    day_zero: datetime = datetime(1899, 12, 30)  # the epoch of dates stored as numbers
 
     def place(self, row: int, column: int | None = None) -> str:
         cell = "" if column is None else f", column {column_letters(column)}"

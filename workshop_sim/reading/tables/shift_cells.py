@@ -19,7 +19,7 @@ _JOINING = re.compile(r"\b(?:and|und|et|y)\b")
 
 
 def shifts_in(text: str) -> list[str]:
-    """As a calendar has them. A span of days holds for all the hours that follow it."""
+    """The cell's shifts in a calendar's notation. A span of days applies to all hours after it."""
     tidy = " ".join(folded(text[:_LONGEST_CELL]).split())
     if all_day := _ALL_DAY.fullmatch(tidy):
         return on_days(days_in(all_day[1] or ""), "00:00-24:00")
@@ -44,7 +44,7 @@ def on_days(days: list[str], hours: str) -> list[str]:
 
 
 def is_a_break(name: str, shifts: list[str]) -> bool:
-    """By its name. A row "After lunch" is a shift all the same, and so is a long "Lunch shift"."""
+    """Whether a row is a break, by name and length. "After lunch" is a shift, not a break."""
     spans = [parse_hours(each.split()[-1]) for each in shifts]
     is_beside = re.search(r"\b(?:before|after|vor|nach|avant|apres|pre|post)\b", folded(name))
     is_short = all(end - start <= LONGEST_BREAK for start, end in spans)
@@ -52,7 +52,7 @@ def is_a_break(name: str, shifts: list[str]) -> bool:
 
 
 def without(shifts: list[str], breaks: list[str]) -> list[str]:
-    """A break on one weekday gives that day shifts of its own, which replace the general ones."""
+    """The shifts less the breaks. A break on one weekday gives that day shifts of its own."""
     if not breaks:
         return shifts
     spans, gaps = (
@@ -89,7 +89,7 @@ def hours_between(start: str, end: str) -> str:
 
 
 def days_in(text: str) -> list[str]:
-    """Such as `Mon-Thu, Sat`, or 6 for the first six days of the week."""
+    """The weekdays in a text such as `Mon-Thu, Sat`. A bare 6 means Monday to Saturday."""
     tidy = _JOINING.sub(",", " ".join(folded(text[:_LONGEST_CELL]).split()))
     if count := re.fullmatch(r"([1-7])(?: days)?", tidy):
         return list(WEEKDAYS[: int(count[1])])

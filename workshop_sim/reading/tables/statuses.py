@@ -15,7 +15,7 @@ from workshop_sim.reading.tables.table import Table
 from workshop_sim.scenario.dates import folded
 
 STOPS = ("cancelled", "held", "done")  # of several in one cell, the first counts
-# Firm, in some ERP systems. In others, reported as done.
+# Ambiguous: "confirmed" means a firm order in some ERP systems, and finished work in others.
 CONFIRMED = frozenset(["confirmed", "bestatigt", "confirme", "confirmee", "confirmado"])
 _QUALIFIED = {
     re.compile("^(?:not|nicht|non|no|un|in|未)(?:yet)?"): "open",
@@ -41,7 +41,7 @@ _IN_USE = frozenset(["active", "enabled", "inuse", "aktiv", "actif", "activo"])
 def status_in(text: str, given: Mapping[str, str]) -> str | None:
     """One of done, running, open, cancelled and held. None if it is not understood.
 
-    Raises ValueError if it is not, though a word of it would cancel or hold work.
+    Raises ValueError if the status is not understood but has a word that cancels or holds work.
     """
     known = words.STATUSES | {words.plain(key): meaning for key, meaning in given.items()}
     if meaning := known.get(key := words.plain(text)):
@@ -68,7 +68,7 @@ def not_understood(text: str) -> str:
 
 
 def leave_stopped_rows(table: Table) -> None:
-    """By each column that holds statuses, or that is headed by one and holds yes and no."""
+    """Drops rows by status columns, and by yes/no columns with headers such as Cancelled."""
     columns = table.columns
     # An order's "Material status" is not its own.
     of_the_row = _OF_AN_ORDER | {"is", "flag"} | (set() if table.layout is ORDERS else words.THINGS)
@@ -88,7 +88,7 @@ def leave_stopped_rows(table: Table) -> None:
 
 
 def _stops_of(table: Table) -> tuple[str, ...]:
-    """A routing or a machine that is "done" or "held" is still needed."""
+    """The statuses that drop a row here. A routing or machine that is done or held is kept."""
     return STOPS if table.layout in (ORDERS, DELIVERIES) else STOPS[: 1 + (table.layout is STOCK)]
 
 

@@ -19,7 +19,7 @@ from workshop_sim.scenario.model import Location
 
 
 class Table:
-    """Raises InputError if its header does not do. Gathers the faults of its cells."""
+    """Raises InputError for an unusable header. Faults in cells are collected in `faults`."""
 
     def __init__(self, sheet: Sheet, layout: Layout, context: Context, section: Location) -> None:
         self.sheet, self.layout, self.context, self.section = sheet, layout, context, section
@@ -32,7 +32,7 @@ class Table:
         self._faults: list[tuple[int, str]] = []
         self.faulty_rows: set[int] = set()
         self.row_of: dict[Location, int] = {}  # by a place in the scenario
-        self.thing = layout.thing  # that its rows turn out to be
+        self.thing = layout.thing  # what a row is; a reader may change this
         self.notes: list[str] = []  # for the account of the reading
         self._durations: dict[tuple[Any, ...], float] = {}
         self._refuse_cells_without_a_header()
@@ -49,7 +49,7 @@ class Table:
 
     @cached_property
     def _carried(self) -> dict[int, str]:
-        """Not before the columns that are known by their cells have been found."""
+        """Lazy, because status, priority and parent columns must be claimed first."""
         return self.columns.carried()
 
     @property
@@ -69,14 +69,14 @@ class Table:
         return self.sheet.place(row, self.found[column].index if column in self.found else None)
 
     def leave(self, row: int, reason: str, label: str = "", is_routine: bool = False) -> None:
-        """Its cells need not be sound then. is_routine: every export has such rows."""
+        """Drops a row and its faults. `is_routine` gives a note instead of a warning."""
         self._rows.leave(row, reason, label, is_routine)
         del self.rows[row]
 
     def leave_totals(self, *columns: str, known: Names | None = None) -> None:
-        """Rows that one of these columns calls a total.
+        """Drops the rows that one of these columns calls a total.
 
-        A name such as Total Cut may be real, so only a list of the known names can rule it out.
+        A name such as Total Cut may be real, so it counts as a total only if `known` lacks it.
         """
 
         def is_total(name: str) -> object:
@@ -95,7 +95,7 @@ class Table:
 
     @contextmanager
     def blaming(self, row: int, column: str) -> Iterator[None]:
-        """Takes a ValueError for a fault of this cell."""
+        """Records a ValueError raised inside the block as a fault of this cell."""
         try:
             yield
         except ValueError as error:
@@ -105,11 +105,11 @@ class Table:
         return [each for each in self.rows.items() if each[0] not in self.faulty_rows]
 
     def put(self, place: Location, value: Any, row: int) -> None:
-        """Into the scenario. A list gets the value at its end."""
+        """Stores a value in the scenario and remembers its row. A place ending in END appends."""
         self.row_of.setdefault(self.context.put(place, value), row)
 
     def duration_on(self, machine: str | None, row: int, column: str) -> float:
-        """A day is a working day of this machine."""
+        """The cell's duration, with a day counted as one working day of this machine."""
         value: float = self.rows[row].get(column, 0.0)
         working = self.context.days.of(machine)
         if not value or working == self.cells.working:
@@ -123,7 +123,7 @@ class Table:
         return self._durations[key]
 
     def cells_of(self, index: int) -> dict[int, str]:
-        """By row, as text, without the empty ones."""
+        """The non-empty cells of a column as text, by row."""
         cells = {row: self.sheet.cell(row, index) for row in self.rows}
         return {row: self.cells.shown(cell) for row, cell in cells.items() if not is_blank(cell)}
 
@@ -141,7 +141,7 @@ class Table:
             warn_of_respelled(self.sheet.name, section.removesuffix("s"), names.respelled)
 
     def depth_of(self, place: Location) -> int:
-        """How many of its keys lead to something that this table gave."""
+        """The length of the longest prefix of `place` that this table filled."""
         depths = range(len(place), 0, -1)
         return next((n for n in depths if place[:n] in self.row_of or place[:n] == self.section), 0)
 

@@ -16,8 +16,8 @@ class Unit:
 
     time: str | None = None
     measure: str | None = None  # what is counted, or what a time is for: pcs, kg, m
-    pieces: int = 1  # that a value is for
-    multiple: int = 1  # that each 1 of a quantity stands for
+    pieces: int = 1  # how many pieces a value is for, as in min/100 pcs
+    multiple: int = 1  # a quantity's multiplier, such as 12 for dozens
     is_rate: bool = False  # pieces in a unit of time
     per_lot: bool = False
     is_wall_clock: bool = False  # its days have 24 hours
@@ -43,7 +43,7 @@ class Unit:
 
 @dataclass
 class UnitReader:
-    """`parts` has the part of the unit that each word is, by its position."""
+    """`parts` maps a word's position to its role in the unit, such as "time" or "per"."""
 
     every: list[str]
     outside: int  # so many of the words come before the brackets
@@ -115,7 +115,7 @@ class UnitReader:
             self._take("measure", [index], measure=self.unit.measure or words.MEASURES[word])
 
     def _position_of_time(self) -> int | None:
-        """One in brackets comes first. A letter, or Std, counts only where a unit would stand."""
+        """The time unit's index, preferring brackets. A letter or Std must be in a unit's spot."""
         outside, found = self.outside, []
         for index, word in enumerate(self.every):
             is_divided = self._word(index + 1) in words.PER

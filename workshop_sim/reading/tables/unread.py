@@ -34,7 +34,7 @@ SHORTEST_DAY = 6  # hours
 
 
 def account_for_the_rest(table: Table) -> Iterator[str]:
-    """Warns of the columns that are left, and gives the faults. All tables must have been read."""
+    """Warns of unread columns, and yields faults for vital ones. Call after all tables are read."""
     columns, mild = table.columns, []
     carried = columns.carried()
     if owner := _owner_in_title(table):
@@ -82,7 +82,7 @@ def account_for_the_rest(table: Table) -> Iterator[str]:
 
 
 def _doubt_in_a_log(table: Table, index: int, silence: str) -> str | None:
-    """Of a list of arrival times, only a column that says a row is not one order matters."""
+    """In a list of arrival times, warns only of a column that suggests a row is not one order."""
     key = words.plain(table.columns.texts[index])
     cells = [table.cells.shown(table.sheet.cell(row, index)) for row in table.rows]
     if _HOW_MANY.search(key) and {*cells} - {"1"}:
@@ -105,7 +105,7 @@ def _owner_in_title(table: Table) -> str | None:
 
 
 def _what_it_changes(table: Table, text: str, cells: list[str]) -> str | None:
-    """Where the rows would plainly be misread without it."""
+    """Why the rows would plainly be misread without this column, or None."""
     key, layout = words.plain(text), table.layout
     if layout in (HOLIDAYS, SHIFTS) and cells:
         known = table.context.known

@@ -99,12 +99,12 @@ class ValueReader:
         for each in self.found.values():
             if each.column.kind in ("duration", "quantity"):
                 self._warn_of_unknown_values(each)
-            is_material = self.layout in (STOCK, DELIVERIES, ITEMS)  # no routing's time counts it
+            is_material = self.layout in (STOCK, DELIVERIES, ITEMS)  # not multiplied by a run time
             if each.column.kind == "quantity" and each.unit_index is not None and not is_material:
                 self._warn_of_measures(each, each.unit_index)
 
     def read_again(self, row: int, found: Found, cells: Cells) -> Any:
-        """Under other rules for cells. Raises ValueError."""
+        """Reads one cell again with another `Cells`, such as a machine's day. Raises ValueError."""
         own = self._kept[row]
         unit = None if found.unit_index is None else own[found.unit_index]
         return _value(found, self._reader(found, cells), own[found.index], unit)
@@ -218,7 +218,7 @@ class ValueReader:
             )
 
     def _warn_of_unknown_values(self, found: Found) -> None:
-        """`n/a` may be a column's word for no setup, but not a rare one, nor for no piece done."""
+        """Warns of cells such as `tbd`, and of `n/a` if it is rare or in a progress table."""
         cells = {row: cells[found.index] for row, cells in self._kept.items()}
         texts = {e for e in set(cells.values()) if type(e) is str and has_no_value(e)}
         is_rare = bool(texts) and sum(cell in texts for cell in cells.values()) < len(cells) / 5
@@ -282,7 +282,7 @@ def _value(found: Found, read: Callable[[Any, Unit], Any], cell: Any, unit_cell:
             unit = own if is_whole else replace(unit, time=own.time)
         elif own := basis_in(unit_cell):
             unit = replace(own, time=unit.time) if found.column.per_piece else unit
-        elif read(cell, Unit("s")) != read(cell, Unit("h")):  # it needs one
+        elif read(cell, Unit("s")) != read(cell, Unit("h")):  # the value depends on a unit
             shown = "is empty" if is_blank(unit_cell) else f"{str(unit_cell)[:40]!r} is unknown"
             raise ValueError(f"its unit {shown}. Write s, min, h or d.")
     return read(cell, unit)

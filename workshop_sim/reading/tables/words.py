@@ -6,7 +6,7 @@ from workshop_sim.scenario.dates import folded
 
 
 def plain(text: object) -> str:
-    """Only its letters and digits."""
+    """The text's letters and digits, in lower case and without accents."""
     return re.sub(r"[\W_]", "", folded(str(text)[:200]))
 
 
@@ -59,22 +59,22 @@ UNIT = _set("unit units uom um basis einh einheit zeiteinheit ze me unite unidad
 DATE = _set("date day dt on at datum am fecha 日期")
 CLOCK = _set("time hour uhrzeit zeit heure hora 时间 时刻")
 PLANNED = _set("planned plan scheduled est estimated expected soll prevu prevue prevista previsto")
-# They leave a header's meaning as it is: "Part No.", "Planned run time".
+# Words that do not change a header's meaning, as in "Part No." or "Planned run time".
 FILLERS = (PLANNED - {"expected"}) | _set(
     "no nr n num number numero nummer id code codigo ref name nom nombre de du d del la in en"
     " standard std avg average nominal approx decimal working estandar"
 )
-# So do these, in brackets.
+# Words that do not change a header's meaning when they stand in brackets.
 ASIDES = _set(
     "optional required mandatory if any of or and text list main primary default erp sap local"
     " business work yes y x true false ja j nein oui non s e comma separated iso uom base net"
 )
-# Nor do these change a date's: "Customer due date".
+# Words that do not change the meaning of a date's header, as in "Customer due date".
 QUALIFIERS = _set(
     "customer cust client cliente order job wo production prod required requested confirmed agreed"
     " expected current final latest target demandee souhaitee solicitada confirmee confirmada"
 )
-# A column that is headed by these alone cannot change the plan, unlike any other that is not read.
+# An unread column with only these words in its header cannot change the plan.
 HARMLESS = _set(
     "description desc text note notes comment comments remark remarks reason label title name"
     " customer client contact address city country project drawing supplier vendor cost price"
@@ -114,7 +114,7 @@ NOTE = re.compile(
     r"[#*=_(-]|//|(?:page|seite|pagina|printed|exported|created|generated|stand|note|end of)\b"
     r"|\d+ (?:rows?|records?|orders)|\S+ \S+ \S+|.*: "
 )
-WAITS = _set("wait waiting lag liegezeit wartezeit")  # after which "min" is no minute
+WAITS = _set("wait waiting lag liegezeit wartezeit")  # before these words, "min" means minimum
 ANY = _set(
     "any all other others else default alle andere beliebig tous toutes todos todas 任意 所有"
 )

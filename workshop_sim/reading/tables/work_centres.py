@@ -34,7 +34,7 @@ def read_work_centres(*tables: Table) -> int:
     context = tables[0].context
     names = context.names("machines")
     centres: dict[str, _Centre] = {}
-    owners: list[tuple[bool, list[str], _Row]] = []  # whether they are single machines, and who
+    owners: list[tuple[bool, list[str], _Row]] = []  # (names single machines, names, row)
     for table in tables:
         _settle_capacity(table)
         _settle_codes(table)
@@ -84,7 +84,7 @@ def _settle_capacity(table: Table) -> None:
 
 
 def _settle_codes(table: Table) -> None:
-    """A column such as Code or Name has the machines, unless others say all that is needed."""
+    """Reads a column such as Code or Name as machines, unless another column names each row."""
     centres = [each["work_centre"] for each in table.rows.values() if "work_centre" in each]
     if "code" not in table.found:
         return
@@ -133,7 +133,7 @@ def _add_row(centre: _Centre, machines: list[str], table: Table, row: int) -> No
                     f"{count} could be a number of machines, or the name of one. "
                     f'Give {flag}=count" or {flag}=machine".'
                 )
-    if count and "machine" in values and len(machines) == 1:  # so many of this kind
+    if count and "machine" in values and len(machines) == 1:  # `count` identical machines
         if count > 1:
             table.put(("work_centres", machines[0]), _numbered(machines[0], count), row)
         machines = table.context.members(machines[0])
@@ -166,7 +166,7 @@ def _numbered(name: str, count: int) -> list[str]:
 
 
 def _add_what_they_have(owners: list[tuple[list[str], _Row]]) -> None:
-    """A machine's row comes after its work centre's, and so counts over it."""
+    """Stores each row's hours, pool, capacity and setup. A machine's row overrides its centre's."""
     calendars: dict[tuple[str, ...], tuple[dict[str, Any], _Row]] = {}
     for names, (table, row) in owners:
         values = table.rows[row]
@@ -212,7 +212,7 @@ def _add_set_up(machine: str, table: Table, row: int) -> None:
 
 
 def _add_hours(earlier: dict[str, Any], hours: dict[str, Any], table: Table, row: int) -> None:
-    """A second row for one machine is another shift of it."""
+    """A second row for the same machine adds a shift."""
     if earlier.get("weekend") != hours.get("weekend"):
         cure = "Write its days and hours in one cell, such as Mon-Fri 06:00-22:00, Sat 06:00-12:00."
         table.fault(row, "days", f"differs from an earlier row of the same machine. {cure}")

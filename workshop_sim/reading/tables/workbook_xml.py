@@ -41,7 +41,7 @@ _IN_A_FORMAT = re.compile(r'"([^"]*)"|\\(.)|([#0?]+(?:[.,][#0?]*)*|General)|\[[^
 _AROUND_A_NUMBER = re.compile(r"(\D*?)[-\d](?:[\d.,'\s]*\d)?(\D*)")
 _HAS_VALUES = re.compile(rb"<(?:\w+:)?(?:v|is|f)[ >]")
 _LONG_TEXT = re.compile(rb">[^<]{200,}")
-# Programs that cannot compute store 0 for each formula, and ask for this. Excel drops it on saving.
+# Libraries that cannot compute formulas store 0 and set this flag. Excel clears it on saving.
 _TO_BE_COMPUTED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 
 
@@ -134,8 +134,8 @@ class Ods:
         self._found = Findings()
         self._row = self._rows = self._column = self._width = self._cells = self._earlier = 0
         self._repeats = self._text = 0
-        self._numbers: list[Cell] = []  # whose text comes next
-        self._formula: Cell | None = None  # with no value, unless a text follows
+        self._numbers: list[Cell] = []  # the numeric cells whose shown text comes next
+        self._formula: Cell | None = None  # a formula cell with no result seen yet
         self.is_from_1904 = False
         parser = expat.ParserCreate()
         parser.StartElementHandler, parser.CharacterDataHandler = self._open, self._count_text

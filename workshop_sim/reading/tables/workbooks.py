@@ -109,7 +109,7 @@ class Workbook(Book):
 
 
 def _as_in_excel(cell: Any) -> Any:
-    """Times from 24:00 on, as a workbook that counts from 1900 gives them."""
+    """Converts times of 24:00 or more in ods and 1904 workbooks to Excel's 1900 system."""
     if type(cell) is str and cell.startswith("PT") and (match := _ISO_TIME.fullmatch(cell)):
         return timedelta(hours=int(match[1]), minutes=int(match[2]), seconds=float(match[3]))
     if isinstance(cell, date) and cell.year in (1899, 1904):

@@ -19,7 +19,7 @@ _ALWAYS: Lengths = SECONDS["d"], SECONDS["week"]
 @dataclass(frozen=True)
 class WorkingDays:
     of_the_shop: Lengths = _ALWAYS
-    of_the_clock: Lengths = _ALWAYS  # which runs while any machine or pool works
+    of_the_clock: Lengths = _ALWAYS  # the simulation clock runs while anyone works
     by_machine: Mapping[str, Lengths] = field(default_factory=dict)  # and by work centre
 
     def of(self, machine: str | None) -> Lengths:
@@ -30,7 +30,7 @@ class WorkingDays:
         return self.of_the_clock != _ALWAYS
 
     def round_the_clock(self) -> Self:
-        """As the clock runs where work goes on unattended."""
+        """A copy whose clock never stops, as when some work runs unattended."""
         return replace(self, of_the_clock=_ALWAYS)
 
     @classmethod
