@@ -134,3 +134,14 @@ def test_a_bottlenecks_bar_has_the_colour_of_its_main_cause(tmp_path):
     rows = page.partition('id="bottlenecks"')[2].partition("</table>")[0]
     kinds = set(re.findall(r'class="kind-(\d)".*<td>([a-z ]+)</td></tr>', rows))
     assert kinds == {("1", "queueing"), ("4", "closed hours")}
+
+
+@pytest.mark.parametrize("capacity", [{}, {"batch_machines": {"M": 5}, "tools": {"jig": 1}}])
+def test_own_columns_keep_their_values_under_any_header(tmp_path, capacity):
+    headers = "load fill share needs people person skill notice quantity_left pool_time".split()  # noqa: SIM905
+    step = operation("x", M=1) | ({"needs": {"jig": 1}} if capacity else {})
+    data = shop(step, orders=[{"columns": dict.fromkeys(headers, "mine")}], **capacity)
+    result = ws.Result.open(ws.simulate(data, policy="edd").save(tmp_path, workbook=True))
+    for table in (result.orders, result.dispatch):
+        assert (table.iloc[0] == "mine").sum() == len(headers)
+    assert "mine" not in result.dispatch["notes"][0]

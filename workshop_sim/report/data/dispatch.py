@@ -117,15 +117,17 @@ def _listed(
 ) -> pd.DataFrame:
     about = ["order", "product", "quantity", "due", "due_date", *own_columns(scenario)]
     has_lots = "quantity" in work
+    notes = [_notes(each, words) for each in work.itertuples()]
+    work = work.drop(columns=[*own_columns(scenario)], errors="ignore")
     work = work.merge(orders.filter(about), on="order", how="left", suffixes=("", " ordered"))
-    work["notes"] = pd.Series([_notes(each, words) for each in work.itertuples()], dtype="str")
+    work["notes"] = pd.Series(notes, dtype="str")
     _name_parts(work, scenario, has_lots)
     if "quantity_left" not in work and "quantity_left" in printed_columns(scenario, False):
         work["quantity_left"] = work["quantity"]
     if has_dates := "start_date" in work:
         minute = work["start_date"].dt.round("min").dt
         work["day"], work["time"] = minute.strftime("%Y-%m-%d"), minute.strftime("%H:%M")
-    if "load" in work:
+    if scenario.batch_machines:
         loads = zip(work["load"].tolist(), work["fill"].tolist(), strict=True)
         work["load"] = pd.Series([e and f"{e}: {fill:.0%} full" for e, fill in loads], dtype="str")
     places = {name: place for place, name in enumerate(in_reading_order(names))}

@@ -15,8 +15,7 @@ _OURS = frozenset(
 def own_columns(scenario: Scenario) -> dict[str, str]:
     """The user's headers, by column name in the results. A name that clashes gets "(own)"."""
     headers = dict.fromkeys(header for order in scenario.orders for header in order.columns)
-    ours = _OURS.union(used_labels(scenario) if headers else [])
-    ours |= {"parent"} if any(order.parent for order in scenario.orders) else set()
+    ours = _OURS.union(used_labels(scenario), _occasional(scenario)) if headers else _OURS
     found: dict[str, str] = {}
     for header in headers:
         name = header
@@ -24,3 +23,17 @@ def own_columns(scenario: Scenario) -> dict[str, str]:
             name += " (own)"
         found[name] = header
     return found
+
+
+def _occasional(scenario: Scenario) -> list[str]:
+    """The built-in columns that only some shops have. In others, a user's header keeps its name."""
+    caps = scenario.controller.max_orders, scenario.controller.max_workload
+    is_used = {
+        "parent": any(order.parent for order in scenario.orders),
+        "load fill share": scenario.batch_machines,
+        "people person skill": scenario.people,
+        "needs": any(each.needs for each in scenario.operations()),
+        "quantity_left": any(each.pieces for each in scenario.progress),
+        "pool_time": caps != (None, None),
+    }
+    return [name for names, is_there in is_used.items() if is_there for name in names.split()]

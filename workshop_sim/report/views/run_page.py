@@ -94,7 +94,8 @@ def _dispatch_lists(result: Tables, work: pd.DataFrame, by: str) -> dict[str, Di
     whole = listing_of(result, work, columns, day=_day)
     found = defaultdict[str, Listing](lambda: Listing(whole.headings, []))
     last = None
-    loads = work["load"].tolist() if "load" in columns and by == "machine" else [""] * len(work)
+    has_loads = result.scenario.batch_machines and "load" in columns and by == "machine"
+    loads = work["load"].tolist() if has_loads else [""] * len(work)
     days, centres = defaultdict[str, list[int]](list), defaultdict[str, list[str]](list)
     for centre, machines in result.scenario.work_centres.items():
         for machine in machines:
