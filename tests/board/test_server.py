@@ -204,3 +204,23 @@ def test_it_listens_on_the_loopback_address_and_names_a_port_that_is_taken(tmp_p
         address, port = taken.getsockname()
         found = command("board", file, "--port", port, "--no-browser", "--out", tmp_path / "out")
     assert (address, found.returncode) == ("127.0.0.1", 2) and f"--port {port}: " in found.stderr
+
+
+def test_a_pin_of_the_scenario_is_unpinned_however_it_is_spelt(opened):
+    tab = opened(SHOP | {"pins": [{"order": "a", "operation": "cut", "start": 9}]})
+    tab.do("edit", edit={"kind": "unpin", "order": "A", "operation": "cut"})
+    assert "fixed" not in tab.board.screen.result.schedule
+
+
+def test_publishing_twice_keeps_the_list_of_changes(opened, tmp_path):
+    (tab := opened()).do("publish")
+    tab.do("edit", edit=pin("C", 8))
+    tab.do("publish")
+    assert "already" in tab.do("publish")["title"] and len(ws.Result.open(tmp_path / "out").changes)
+
+
+def test_a_due_date_at_midnight_stays_there_in_the_file(opened, tmp_path):
+    data = SHOP | {"due_time": "12:00"}
+    opened(data).do("edit", edit={"kind": "due", "order": "A", "due": "2027-03-02 00:00"})
+    orders = ws.plan(data, edits=tmp_path / "edits.json", policy="edd").orders
+    assert str(orders["due_date"][0]) == "2027-03-02 00:00:00"

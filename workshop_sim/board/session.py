@@ -17,7 +17,7 @@ from workshop_sim.board.store import ACTION_SECONDS, Store
 from workshop_sim.core.errors import InputError, PlannerError, condensed
 from workshop_sim.scenario.edit_model import Edit
 from workshop_sim.study.differences import without_changes
-from workshop_sim.study.editing.applying import subject
+from workshop_sim.study.editing.applying import is_pinned, subject
 from workshop_sim.study.editing.wording import edit_words
 from workshop_sim.study.previous import Previous
 
@@ -58,6 +58,7 @@ class Board:
         self._read, self._previous, self._settings = read, previous, settings
         self._lock = threading.Lock()
         self.job: Job | None = None
+        self._published: int | None = None  # the number of the plan in `out`
         try:
             step = self._planned(scenario, self.store.edits(), self._first_plan())
         except BaseException:
@@ -93,7 +94,7 @@ class Board:
     def edit(self, edit: Edit) -> None:
         before = self._step
         kept = [each for each in before.edits if subject(each) != subject(edit)]
-        is_own = edit.kind == "unpin" and all(e.order != edit.order for e in self.scenario.pins)
+        is_own = edit.kind == "unpin" and not is_pinned(self.scenario, edit)
         words = edit_words(edit, self.screen.result._words)
         # A pin that has lapsed may hold again once another has gone.
         known = {} if edit.kind == "unpin" else before.lapsed
@@ -143,9 +144,9 @@ class Board:
                 scenario = self._read(now)
             job.text = "Planning from the plan on screen"
             step = self._planned(scenario, self._step.edits, self.screen.result, stop=job.stop)
-            step, self.scenario = replace(step, notes=(*notes, *step.notes)), scenario
-            said = outcome("Read the files again", self._step, step)
-            self._show(_history_of(step), said)
+            step = replace(step, notes=(*notes, *step.notes))
+            self._show(_history_of(step), outcome("Read the files again", self._step, step))
+            self.scenario = scenario
 
         self.job = Job("reading", work, self._say)
 
@@ -175,13 +176,16 @@ class Board:
 
     def publish(self) -> None:
         """Saves the plan in `out`, with its changes since the published or `previous` plan."""
+        if self._published == self.screen.plan and (self.out / "summary.json").exists():
+            return self._say(Message(f"This plan is already published in {self.out.resolve()}"))
         result = without_changes(self.screen.result)
         floors = self.out if (self.out / "summary.json").exists() else self._previous
         result = _since(ws.Result.open(floors), result) if floors else result
         result.save(self.out, workbook=True)
+        self._published = self.screen.plan
         dates = ", and erp_dates.csv the dates for the ERP" * bool(result._clock.start)
         contents = f"report.html and results.xlsx have the dispatch lists{dates}."
-        self._say(Message(f"Published in {self.out.resolve()}", "better", (contents,)))
+        return self._say(Message(f"Published in {self.out.resolve()}", "better", (contents,)))
 
     @property
     def _step(self) -> Step:

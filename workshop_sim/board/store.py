@@ -1,8 +1,8 @@
 """What a board keeps between its runs: the edits, and beside them the plan on screen."""
 
+import logging
 import threading
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -65,7 +65,11 @@ class Store:
         self._claim.release()
 
     def _write_plan(self) -> None:
-        with self._writing, suppress(InputError):
+        with self._writing:
             result, self._unsaved = self._unsaved, None
-            if result:
-                result._save(self._folder, workbook=False, with_views=False)
+            try:
+                if result:
+                    result._save(self._folder, workbook=False, with_views=False)
+            except InputError as error:
+                lost = "The edits are saved, but not the plan on screen."
+                logging.getLogger(__name__).warning("%s %s", error, lost)

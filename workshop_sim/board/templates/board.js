@@ -101,8 +101,8 @@ async function act(what, values = {}) {
 
 async function poll() {
   const answer = !isActing && await fetch(`state?plan=${state.plan}`).then((response) => response.json()).catch(sayCutOff);
+  setTimeout(poll, answer?.job ? JOB_POLL : POLL);
   if (answer && !isActing) showState(answer);
-  setTimeout(poll, state.job ? JOB_POLL : POLL);
 }
 
 for (const what of ["undo", "redo", "improve", "stop", "publish"]) element(what).onclick = () => act(what);

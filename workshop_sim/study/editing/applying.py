@@ -147,6 +147,11 @@ def subject(edit: Edit) -> tuple[Any, ...]:
     return edit.kind, edit.order
 
 
+def is_pinned(scenario: Scenario, edit: Edit) -> bool:
+    """Whether the scenario itself pins the edit's operation."""
+    return any(subject(edit) in _subjects(scenario, pin) for pin in scenario.pins)
+
+
 def _subjects(scenario: Scenario, pin: Pin) -> Iterator[tuple[str, str, str]]:
     """The edit subjects that match a scenario's pin, whose names may be loose or a component's."""
     assert scenario._routings is not None

@@ -41,7 +41,8 @@ def edit_of(data: Any, place: str = "") -> Edit:
 
 
 def write_edits(file: Path, edits: Sequence[Edit]) -> None:
-    listed = [each.model_dump(mode="json", exclude_none=True) for each in edits]
+    context = {"due_time": True}  # so that midnight is not written as a day with no time
+    listed = [each.model_dump(mode="json", exclude_none=True, context=context) for each in edits]
     content = json_bytes({"kind": "list of edits", "format": FORMAT, "edits": listed})
     write_files(file.parent, {file.name: content})
 
