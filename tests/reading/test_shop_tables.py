@@ -334,3 +334,9 @@ def test_a_matrixs_title_is_a_machine_or_is_refused(book):
     assert "'Booth one (h)' names no machine" in message and "Did you mean BOOTH1" in message
     for corner in ("All machines (h)", "Changeover times from/to"):
         assert ws.load(book(Routings=routings, Changeovers=matrix.format(corner))).changeovers
+
+
+def test_a_yes_under_a_weekday_takes_the_shops_hours_although_each_has_its_day(book):
+    settings = "start|2027-03-01 06:00 / shifts|mon 06:00-14:00, tue 08:00-12:00"
+    file = book(Settings=settings, Machines="Machine|Mon|Tue / TURN|no|yes / PAINT|yes|yes")
+    assert hours(ws.load(file), "TURN") == [0, 4, 0, 0, 0, 0, 0]

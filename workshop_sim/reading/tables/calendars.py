@@ -207,7 +207,8 @@ def _shifts_under(table: Table, column: str, text: str) -> list[str]:
         earlier = _first_shifts(shop, n - 1) if (n := int(column[-1])) > 1 else []
         return [each for each in _first_shifts(shop, n) if each not in earlier]
     if folded(text) in words.YES:
-        hours = [each for each in shop if " " not in each] or ["00:00-24:00"]
+        of_the_day = [each for each in shop if each.casefold().startswith(column)]
+        hours = [each for each in shop if " " not in each] or of_the_day or shop or ["00:00-24:00"]
     elif readings(text) and table.cells.number(text) <= 3 and not table.found[column].unit.time:
         hours = _shifts_named(table, text)
     else:
