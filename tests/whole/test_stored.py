@@ -116,3 +116,15 @@ def test_only_default_windows_give_way_to_those_that_a_sweep_began_with(tmp_path
     del design["default_windows"]  # as version 1.1 left it
     (tmp_path / "sweep.json").write_text(json.dumps(design))
     assert ws.sweep(scenario, **settings).runs["window"].tolist() == [15]
+
+
+@pytest.mark.filterwarnings("ignore:.*other software versions")
+def test_a_sweep_of_several_scenarios_opens_and_grows(tmp_path):
+    stored = ws.Sweep.open(STORED / "sweep-2-several")
+    assert stored.runs["scenario"].nunique() == 2 and len(stored.overall) == 4
+    folder = shutil.copytree(STORED / "sweep-2-several", tmp_path / "sweep")
+    files = [STORED / "scenario-1.yaml", STORED / "scenario-1-capacity.yaml"]
+    grid = {"policy": ["edd", "2 * time + slack"], "window": [1, 2], "jobs": 1, "out": folder}
+    runs = ws.sweep(files, replications=2, **grid).runs
+    first = runs.loc[runs["replication"] == runs["replication"].min(), "total_tardiness"]
+    assert first.tolist() == stored.runs["total_tardiness"].tolist() and len(runs) == 2 * len(first)
