@@ -11,8 +11,8 @@ from benchmarks.claims.runs import Runs
 from benchmarks.common import show, validated
 
 PAPER, CONTROLS = "ha-cp-paper", ("ormt-control", "vcldc-like")
-WINDOWS, WIDE_WINDOWS, CONTROL_WINDOW = (1, 2, 3), (12, 96), 2
-EFFORT = 0.05  # of the solver; the genetic algorithms are always in full
+WINDOWS, WIDEST_WINDOW, CONTROL_WINDOW = (1, 2, 3), 96, 2
+QUICK_EFFORT = 0.05  # of the solver, with --quick; the genetic algorithms are always in full
 
 
 @cache
@@ -37,27 +37,25 @@ def dynamic_run(
 def first_experiment(runs: Runs, quick: bool, seeds: int = 10) -> Iterator[Finding]:
     """The runs of an instance are averaged, so the intervals are over instances."""
     instances, seeds = (3, 1) if quick else (10, seeds)
-    table = _tardiness(runs, "small", instances, seeds, WINDOWS + WIDE_WINDOWS, "instance")
+    table = _tardiness(runs, "small", instances, seeds, quick, "instance")
     yield from _comparisons(table)
     wins = table[list(WINDOWS)].max(axis=1) < table[list(CONTROLS)].min(axis=1)
     yield exactly("Instances where HA-CP beats both controls", instances, wins.sum())
-    for window in WIDE_WINDOWS:
-        yield lead(f"W = {window} is worse than W = 3", "argued", table[window] - table[3])
 
 
 def second_experiment(runs: Runs, quick: bool, seeds: int = 10) -> Iterator[Finding]:
-    yield from _comparisons(_tardiness(runs, "plant", 1, 2 if quick else seeds, WINDOWS, "seed"))
+    yield from _comparisons(_tardiness(runs, "plant", 1, 2 if quick else seeds, quick, "seed"))
 
 
 def wide_windows(runs: Runs, quick: bool) -> Iterator[Finding]:
     """Whether a wide window hurts once the planner is stronger. Each instance is run once."""
-    instances, widest = range(1, 3 if quick else 11), WIDE_WINDOWS[-1]
+    instances, widest = range(1, 3 if quick else 11), WIDEST_WINDOW
     of = partial(runs.of, dynamic_run, seed=[0], shape=["small"], instance=instances)
     found = pd.concat(
         [
             of(policy=["ormt"], window=[2, widest], effort=[1]),
             of(policy=["ha-cp-ga"], window=[2, 12, 24, widest], effort=[0.1]),
-            of(policy=[PAPER], window=[2, widest], effort=[0.1 if quick else 1]),
+            of(policy=[PAPER], window=[2, 12, widest], effort=[QUICK_EFFORT if quick else 1]),
         ]
     )
     means = found.pivot_table("tardiness", "policy", "window")
@@ -71,7 +69,7 @@ def wide_windows(runs: Runs, quick: bool) -> Iterator[Finding]:
 
 
 def _tardiness(
-    runs: Runs, shape: str, instances: int, seeds: int, windows: tuple[int, ...], by: str
+    runs: Runs, shape: str, instances: int, seeds: int, quick: bool, by: str
 ) -> pd.DataFrame:
     """A column for each control, for the heuristic alone, and for each window of HA-CP."""
 
@@ -84,7 +82,9 @@ def _tardiness(
         return runs.of(dynamic_run, **(cases | levels)).pivot_table("tardiness", by, name)
 
     alone = columns("policy", policy=[*CONTROLS, PAPER], window=[CONTROL_WINDOW], effort=[0])
-    hybrid = columns("window", policy=[PAPER], window=windows, effort=[EFFORT])
+    hybrid = columns(
+        "window", policy=[PAPER], window=WINDOWS, effort=[QUICK_EFFORT if quick else 1]
+    )
     table = alone.rename(columns={PAPER: "no solver"}).join(hybrid)
     show(f"windows-{shape}", table.mean().to_frame().T.rename(columns=str))
     return table
