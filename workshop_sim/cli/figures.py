@@ -33,7 +33,7 @@ def plot(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="Of a run: gantt, lateness, utilisation, load or wip. "
+            help="Of a run: gantt, lateness, utilisation, load, wip or operators. "
             "Of a sweep: means, differences or trade-off.",
         ),
     ] = None,

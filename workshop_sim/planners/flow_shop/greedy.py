@@ -1,4 +1,19 @@
-"""NEH, plain iterated greedy, and the modified iterated greedy of Wang, Li, Ruiz and Sui."""
+"""NEH, plain iterated greedy, and the modified iterated greedy of Wang, Li, Ruiz and Sui.
+
+Where their paper is silent or unclear:
+- A neighbour may be inserted again at any place, as in Algorithm 3, although the prose says
+  "backward slots". Ties go to the first place.
+- The jobs inserted again are the neighbours in the sequence, as the prose and Algorithm 3 say.
+  Algorithm 4 prints the list of removed jobs there.
+- The descent ends when no neighbourhood gains, as the prose says. Algorithm 5's flag is garbled.
+- Each iteration without a gain counts as stalling, accepted or not. From the 11th on, each removes
+  one more job, up to r0 + delta_r.
+- The search ends at the time limit, or at Taillard's lower bound.
+- Insertion reuses a sequence's heads and tails, as Taillard's does; the paper's reuses only the
+  heads. A swap is timed only if it shortens the longest path. Neither skips a better move.
+- Plain iterated greedy has Ruiz and Stützle's settings: 4 jobs, temperature 0.4, and insertions.
+- A job with a time of 0 still waits for its turn on that machine, as in the papers.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

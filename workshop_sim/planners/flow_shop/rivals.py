@@ -1,6 +1,28 @@
 """Our reconstructions of the four other methods that the flow shop paper compares MIG with.
 
-They follow abstracts and other authors' summaries, not the methods' own papers.
+They follow abstracts and other authors' summaries, not the methods' own papers, and none is tuned.
+
+tmiig-like: Ding and others, "An improved iterated greedy algorithm with a Tabu-based reconstruction
+strategy for the no-wait flowshop scheduling problem". Jobs start in falling order of the standard
+deviation of their times. Our tabu: a removed job may not follow the job that it just followed.
+The descent is VND4.
+
+iiga-like: Pan, Wang and Zhao, "An improved iterated greedy algorithm for the no-wait flow shop
+scheduling problem with makespan criterion". Shortest jobs go first, and the descent is greedy
+insertion. Our improved NEH inserts each job's two neighbours again.
+
+Both remove jobs and accept results as plain iterated greedy does.
+
+dpso-vnd-like: Pan, Tasgetiren and Liang, "A discrete particle swarm optimization algorithm for the
+no-wait flowshop scheduling problem", with the authors' block crossover and VND2.
+
+hdpso-like: Pan, Wang, Tasgetiren and Zhao, "A hybrid discrete particle swarm optimization algorithm
+for the no-wait flow shop scheduling problem with makespan criterion", with VND0.
+
+Our swarm has 20 particles: NEH's sequence and random ones. In each generation a particle moves a
+random job with chance 0.2, then crosses with its own best and with the swarm's best, each with
+chance 0.8. A copy of the swarm's best then has 4 random jobs moved, descends, and replaces the
+best if it is no worse.
 """
 
 from collections.abc import Callable

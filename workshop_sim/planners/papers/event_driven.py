@@ -1,7 +1,13 @@
 """Whenever a machine is idle, it takes the best ready operation of its queue.
 
 Zhan, Xie and Yao, "An Integrated Scheduling Algorithm Based on a Process End Time-Driven and
-Long-Time Scheduling Strategy", and the two algorithms that it is compared with.
+Long-Time Scheduling Strategy", and the two algorithms that it is compared with. Our choices:
+- On a tie in both path and time the paper draws lots. We keep a fixed order, so that runs repeat.
+- The paper only outlines `mdrp`. Ours is `mied`, but a running operation is rolled back for one
+  that becomes ready, if the longer of their two paths then ends sooner. None is rolled back twice.
+- With a choice of machines, an operation queues where it would end first. Paths use the shortest
+  times.
+- A no-wait group is dispatched whole, at the rank of its most urgent member.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,25 @@
-"""The genetic algorithms of the HA-CP paper, with grouped first-fit as their decoder."""
+"""The genetic algorithms of the HA-CP paper, with grouped first-fit as their decoder.
+
+The paper takes its operators from Lei, Guo and Song's ORMT, which we could not obtain. Ours:
+- A chromosome lists no-wait groups, not operations, since the decoder places a group whole.
+- Parents win binary tournaments, and the best individual lives on. On a tie in tardiness, the
+  lower sum of completion times wins.
+- A child keeps one parent's head, and takes the rest in the other's order, with its machines.
+- The chance of mutation is for an individual, not a gene. A mutation moves one group to a random
+  place, or as far that way as its tree allows, and redraws one machine.
+- In an earliest-finish-time plan, a group has the rank of its most urgent member. Its machines
+  are chosen one member at a time.
+- A random individual has random machines, and draws each next group from those whose parts are
+  placed.
+- The algorithm runs at events only. When a window merely ends, the next jobs of the standing plan
+  are committed. Committed work stays as it is, even if it has not started.
+
+VCLDC is Zhao, Han and Wang's "Product Comprehensive Scheduling Algorithm based on Virtual Component
+Level Division Coding". We found no description of it, so `vcldc-like` rests on the title alone.
+An operation's level is the number of assemblies between it and the finished product. The
+chromosome has one part for each level, deepest first, and the operators keep each group in its
+part. All else is as in `ormt-control`.
+"""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple

@@ -1,7 +1,12 @@
 """The solver's side of HA-CP as published.
 
 Xie, Zhang, Xia, Yang and Xin, "A Hybrid Method of Heuristic Algorithm and Constraint Programming
-for No-wait Integrated Scheduling Problem".
+for No-wait Integrated Scheduling Problem". Where the paper is silent:
+- CP-SAT starts anew in each window, with the standing plan as a hint.
+- It has one worker, so that runs repeat. To start quickly, it does no probing, linear relaxation,
+  symmetry search or precedence reasoning on machines.
+- Its plan is shifted as early as first-fit allows, and taken only if its objective is lower.
+- The paper's example lists 8 machines for 9 operations. We run both v4 and v5 on d1.
 """
 
 from math import inf

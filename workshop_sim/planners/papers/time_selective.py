@@ -1,7 +1,14 @@
 """Time-selective scheduling: try each operation at every candidate time, and keep the best.
 
 It works on the reversed tree, so in this file time runs backwards from the end of the plan, and
-an operation starts after its successor ends.
+an operation starts after its successor ends. The plan is mirrored at the end.
+
+Where Wang, Zhang and Peng's paper is silent:
+- Work that is pushed back moves no further than it must, and keeps its machine's sequence.
+- The first chain has no choice, and counts no trial.
+- First-fit places the plan around arrivals and committed work, in the same sequence.
+- A single operation is tried on each of its machines. A no-wait group is tried whole, on one
+  choice of machines that can run it.
 """
 
 from collections.abc import Iterator
