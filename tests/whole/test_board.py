@@ -134,7 +134,7 @@ def test_a_second_tab_sees_each_edit_and_back_keeps_the_board_true(page, small):
     other.goto("data:text/html,elsewhere")
     other.go_back()
     settled(other)
-    assert other.evaluate("view.machines.length") == (1 if other.input_value("#machine") else 3)
+    assert other.evaluate("view.machines.length") == 1 and other.input_value("#machine") == "bay"
     assert len(re.findall(rb"/Type /Page\b", other.pdf(prefer_css_page_size=True))) <= 2
 
 

@@ -181,8 +181,9 @@ def test_after_back_each_control_shows_what_is_applied(page, tuesday):
     page.wait_for_function(
         "() => view.machines.length === 2 && orders.order[view.order] === 'WO-106'"
     )
-    assert page.inner_text("#dispatch .chosen h3").startswith(page.input_value("#listed"))
-    assert page.get_attribute(".grid:not([hidden])", "data-by") == page.input_value("#load-by")
+    assert page.inner_text("#dispatch .chosen h3")[:3] == page.input_value("#listed") == "SAW"
+    shown = page.get_attribute(".grid:not([hidden])", "data-by")
+    assert shown == page.input_value("#load-by") == "day"
     assert "hides its work on GRINDER, BENCH" in page.inner_text("#caption")
 
 

@@ -44,6 +44,7 @@ function showState(next) {
     element("figures").replaceChildren(...state.figures.map(([name, text]) => made("div", {}, made("dt", {}, name), made("dd", {}, text))));
     element("notes").replaceChildren(...state.notes.map((text) => made("p", {}, text)));
     fetchPanels();
+    if (isFirst) restoreControls();
   }
   if (!isNews) return;
   say(state.message);
@@ -112,6 +113,5 @@ document.addEventListener("keydown", (event) => {
   event.preventDefault();
   element(way).click();
 });
-window.addEventListener("pageshow", () => setTimeout(() => data && applyChoices()));
 view.tallestRow = 50;
 poll();

@@ -87,3 +87,21 @@ document.addEventListener("click", ({ target }) => {
   element("schedule").scrollIntoView();
 });
 document.addEventListener("keydown", ({ target, key }) => key === "Enter" && target.matches("td[data-from]") && target.click());
+
+// After Back, a browser fills the controls in again when it likes, and may tell no script. So the
+// page does that itself, and applies each one.
+const keptControls = () => document.querySelectorAll(".controls [id][autocomplete=off]:not(#step)");
+
+function restoreControls() {
+  if (performance.getEntriesByType("navigation")[0]?.type !== "back_forward") return;
+  const values = JSON.parse(sessionStorage.getItem(location.href)) ?? {};
+  for (const control of [...keptControls()].filter(({ id }) => id in values)) {
+    if (control.options && ![...control.options].some(({ value }) => value === values[control.id])) continue;
+    control.value = values[control.id];
+    for (const kind of ["input", "change"]) control.dispatchEvent(new Event(kind, { bubbles: true }));
+  }
+}
+
+window.addEventListener("pagehide", () => {
+  sessionStorage.setItem(location.href, JSON.stringify(Object.fromEntries([...keptControls()].map(({ id, value }) => [id, value]))));
+});
