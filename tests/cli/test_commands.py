@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import workshop_sim as ws
-from tests.support import COMMAND, ROOT, SCENARIOS, TWO_PRODUCTS, command, needs_posix, wait_until
+from tests.support import COMMAND, SCENARIOS, TWO_PRODUCTS, command, needs_posix, wait_until
 from workshop_sim import cli
 
 
@@ -147,29 +147,6 @@ def test_the_first_run_says_that_it_compiles_and_ctrl_c_ends_even_that(tmp_path,
     run.send_signal(signal.SIGINT)
     assert (run.communicate(timeout=20)[1], run.returncode) == ("Interrupted.\n", 130)
     assert not (tmp_path / "results").exists()
-
-
-@pytest.mark.slow
-def test_the_first_run_compiles_for_every_command_and_shop(tmp_path):
-    cache, works = tmp_path / "cache", ROOT / "scenarios/valve-works/tuesday.yaml"
-
-    def compiles(*arguments):
-        done = subprocess.run(
-            [*COMMAND, *arguments, "--time-limit=1" if "solve" in arguments else "--effort=0.1"],
-            capture_output=True,
-            text=True,
-            env=os.environ | {"NUMBA_CACHE_DIR": str(cache)},
-            cwd=tmp_path,
-            check=True,
-        )
-        return "Compiling" in done.stderr
-
-    assert compiles("plan", works)
-    assert not compiles("run", TWO_PRODUCTS)
-    assert not compiles("run", works, "--policy=rule-atc", "--out=rule")
-    assert not compiles("quote", works, "gate-valve", "15", "--runs=9")
-    (tmp_path / "line.txt").write_text("3 2\n1 2 3\n3 1 2\n")
-    assert not compiles("solve", "line.txt", "--format=flowshop")
 
 
 @needs_posix

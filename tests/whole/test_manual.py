@@ -10,7 +10,7 @@ import pytest
 
 import workshop_sim as ws
 from benchmarks.manual import BLOCK, steps_of
-from tests.support import ROOT
+from tests.support import ROOT, SCENARIOS, TWO_PRODUCTS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -56,15 +56,36 @@ def test_the_manual_lists_each_functions_arguments():
 
 
 @pytest.mark.slow
-def test_a_wheel_runs_elsewhere(tmp_path):
+def test_a_wheel_runs_elsewhere_and_its_first_run_compiles_for_every_command(tmp_path):
     subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True)
-    subprocess.run([sys.executable, "-m", "venv", tmp_path / "env"], check=True)
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path / "env"], check=True)
     scripts = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
-    subprocess.run([scripts / "pip", "install", "--quiet", *tmp_path.glob("*.whl")], check=True)
+    pip = [sys.executable, "-m", "pip", "--python", tmp_path / "env", "install", "--no-compile"]
+    subprocess.run([*pip, "--quiet", *tmp_path.glob("*.whl")], check=True)
+
+    def compiles(*arguments):
+        done = subprocess.run(
+            [scripts / "workshop-sim", *arguments],
+            capture_output=True,
+            text=True,
+            env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")},
+            cwd=tmp_path,
+            check=True,
+        )
+        return "Compiling" in done.stderr
+
+    works, little = SCENARIOS / "valve-works/tuesday.yaml", "--effort=0.1"
+    assert compiles("plan", works, little)
+    (tmp_path / "line.txt").write_text("3 2\n1 2 3\n3 1 2\n")
     for arguments in (
         ["init"],
-        ["run", "shop.yaml", "--out", "out"],
+        ["run", "shop.yaml", "--out", "out", little],
         ["check", "shop.yaml", "out"],
+        ["run", TWO_PRODUCTS, little],
+        ["run", works, "--policy=rule-atc", "--out=rule"],
+        ["quote", works, "gate-valve", "15", "--runs=9", little],
+        ["solve", "line.txt", "--format=flowshop", "--time-limit=1"],
     ):
-        subprocess.run([scripts / "workshop-sim", *arguments], cwd=tmp_path, check=True)
+        assert not compiles(*arguments), arguments
     assert "<canvas" in (tmp_path / "out/report.html").read_text("utf-8")
+    assert any((tmp_path / "env").rglob("board/templates/board.html"))
