@@ -53,6 +53,8 @@ def _random_edit(result: ws.Result, rng: np.random.Generator) -> dict[str, Any]:
         *[pin | {"machine": work["machine"]}] * 4,
         pin | {"machine": one(scenario.machines)},
         order | {"kind": "unpin", "operation": step},
+        *[order | {"kind": "interrupt", "operation": step}]
+        * (1 + 20 * (work.get("fixed") == "under way")),
         order | {"kind": "due", "due": until},
         order | {"kind": "weight", "weight": 5},
         order | {"kind": "expedite"},

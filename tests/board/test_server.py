@@ -224,3 +224,17 @@ def test_a_due_date_at_midnight_stays_there_in_the_file(opened, tmp_path):
     opened(data).do("edit", edit={"kind": "due", "order": "A", "due": "2027-03-02 00:00"})
     orders = ws.plan(data, edits=tmp_path / "edits.json", policy="edd").orders
     assert str(orders["due_date"][0]) == "2027-03-02 00:00:00"
+
+
+def test_work_on_a_machine_that_goes_down_goes_on_elsewhere_with_a_new_setup(opened):
+    step = operation("cut", saw=1, spare=1) | {"setup": 0.5}
+    progress = [{"order": "A", "operation": "cut", "machine": "saw", "pieces_done": 6}]
+    data = shop(step, orders=[{"quantity": 10, "due": 1}], progress=progress, **DATED)
+    (tab := opened(data)).do("edit", edit={"kind": "down", "name": "saw", "at": 0, "until": 30})
+    assert tab.ends == [4.5]
+    tab.do("undo")
+    assert tab.ends == [4]
+    tab.do("edit", edit={"kind": "interrupt", "order": "A", "operation": "cut"})
+    tab.do("edit", edit=pin("A", 2, machine="spare"))
+    assert tab.ends == [6.5]
+    assert "another day" in " ".join(tab.do("read", now="2027-03-02 06:00")["lines"])

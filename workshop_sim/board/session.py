@@ -15,7 +15,7 @@ from workshop_sim.board.jobs import Job, StoppedError, refusal
 from workshop_sim.board.messages import Message, outcome, value_of
 from workshop_sim.board.store import ACTION_SECONDS, Store
 from workshop_sim.core.errors import InputError, PlannerError, condensed
-from workshop_sim.scenario.edit_model import Edit
+from workshop_sim.scenario.edit_model import Edit, InterruptEdit
 from workshop_sim.study.differences import without_changes
 from workshop_sim.study.editing.applying import is_pinned, subject
 from workshop_sim.study.editing.wording import edit_words
@@ -92,8 +92,13 @@ class Board:
                 self._say(refusal(failure, error))
 
     def edit(self, edit: Edit) -> None:
-        before = self._step
+        before, now = self._step, self.scenario.now or 0.0
+        edit = edit.model_copy(update={"at": now}) if edit.kind == "interrupt" else edit
         kept = [each for each in before.edits if subject(each) != subject(edit)]
+        kept += [
+            InterruptEdit(kind="interrupt", order=order, operation=name, at=now)
+            for order, name in _stopped_by(edit, self.screen.result)
+        ]
         is_own = edit.kind == "unpin" and not is_pinned(self.scenario, edit)
         words = edit_words(edit, self.screen.result._words)
         # A pin that has lapsed may hold again once another has gone.
@@ -260,6 +265,15 @@ class Board:
 
     def _update(self, **new: Any) -> None:
         self.screen = replace(self.screen, version=self.screen.version + 1, **new)
+
+
+def _stopped_by(edit: Edit, result: ws.Result) -> list[list[str]]:
+    """The order and name of the work under way on a machine that goes down now."""
+    clock, work = result._clock, result.schedule
+    if edit.kind != "down" or "fixed" not in work or clock.ticks(edit.at) > clock.now:
+        return []
+    running = work[(work["fixed"] == "under way") & (work["machine"] == edit.name)]
+    return list(running[["order", "operation"]].to_numpy().tolist())
 
 
 def _history_of(step: Step) -> History:

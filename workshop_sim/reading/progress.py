@@ -26,7 +26,7 @@ class Reported:
     finished: dict[Key, Report] = field(default_factory=dict)
     ended: dict[Key, Tick] = field(default_factory=dict)  # of finished work, at the latest
     begun: dict[Key, Report] = field(default_factory=dict)
-    ahead: dict[Key, Report] = field(default_factory=dict)  # begun, though earlier work is not done
+    ahead: dict[Key, Report] = field(default_factory=dict)  # begun, but not running on
     # Time left of begun and ahead, by machine.
     left: dict[Key, dict[int, Tick]] = field(default_factory=dict)
     cancelled: set[Key] = field(default_factory=set)
@@ -45,6 +45,8 @@ def reported(
         reader.finish_earlier(entry)
     for key in sorted(reader.found.begun):
         reader.finish_earlier(entries[key])
+        if entries[key].said.interrupted and key in reader.found.begun:
+            reader.found.ahead[key] = reader.found.begun.pop(key)
     return reader.found
 
 

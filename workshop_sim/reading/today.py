@@ -195,7 +195,8 @@ class _Reader:
             for on, left in self._options[entry.key].items()
         }
         cause = f"{entry.name} is partly done, but {reason}. Its rest is planned with a new setup."
-        self._today.doubts.append((entry.place, cause + cure))
+        if not entry.said.interrupted:
+            self._today.doubts.append((entry.place, cause + cure))
 
     def _note_slots(self) -> None:
         today = self._today

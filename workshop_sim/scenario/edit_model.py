@@ -23,6 +23,16 @@ class UnpinEdit(Model):
     operation: Name
 
 
+class InterruptEdit(Model):
+    """It takes work under way off its machine, so that its rest can run anywhere."""
+
+    kind: Literal["interrupt"]
+    order: Name
+    operation: Name
+    at: Moment | None = None
+    """The `now` for which it holds. A later day's progress tells how the work has gone on."""
+
+
 class DueEdit(Model):
     kind: Literal["due"]
     order: Name
@@ -63,6 +73,14 @@ class ShiftEdit(Model):
 
 
 Edit = Annotated[
-    PinEdit | UnpinEdit | DueEdit | WeightEdit | ExpediteEdit | HoldEdit | AwayEdit | ShiftEdit,
+    PinEdit
+    | UnpinEdit
+    | InterruptEdit
+    | DueEdit
+    | WeightEdit
+    | ExpediteEdit
+    | HoldEdit
+    | AwayEdit
+    | ShiftEdit,
     Field(discriminator="kind"),
 ]

@@ -35,6 +35,8 @@ class Progress(OfOperation):
     """When it was done, for the waits that follow it. If absent, `now`."""
     people: list[Name] = []
     """Who is on it. If absent, or if they are away, others who can do it and are free."""
+    interrupted: bool = False
+    """It has been taken off its machine. Its rest is planned with a new setup."""
     cancelled: bool = False
     """This order goes without it. That says nothing of the operations before it."""
 

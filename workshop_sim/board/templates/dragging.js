@@ -42,7 +42,7 @@ function whereHeld() {
 
 function pickUp(bar) {
   if (isBusy()) return false;
-  if (work.fixed?.[bar.id] === "under way") return void refuse(`${stepOf(bar.id)} of ${orders.order[bar.order]} is under way, so it cannot move.`);
+  if (work.fixed?.[bar.id] === "under way") return void refuse(`${stepOf(bar.id)} of ${orders.order[bar.order]} is under way. To move its rest, click it and take it off its machine.`);
   held = { bar, machine: bar.machine, start: bar.start };
   select(bar);
   return true;
@@ -126,4 +126,4 @@ view.overlay = () => {
 
 canvas.onblur = () => gesture || putBack();
 element("pin").onclick = () => pinTo(selectedBar(), selectedBar().machine, selectedBar().start);
-element("unpin").onclick = () => act("edit", { edit: { kind: "unpin", ...namesOf(selectedBar()) } });
+for (const kind of ["unpin", "interrupt"]) element(kind).onclick = () => act("edit", { edit: { kind, ...namesOf(selectedBar()) } });

@@ -46,6 +46,7 @@ function showOrderPanel() {
   element("an-operation").hidden = !bar;
   element("pin").hidden = Boolean(fixed);
   element("unpin").hidden = fixed !== "pinned";
+  element("interrupt").hidden = fixed !== "under way";
   element("how").hidden = fixed === "under way";
   listEdits(element("order-edits"), (edit) => edit.order === name);
   if (filledFor === (filledFor = `${state.turn} ${name}`)) return;

@@ -18,7 +18,7 @@ from workshop_sim.scenario.disruption_model import Event
 from workshop_sim.scenario.edit_model import Edit
 from workshop_sim.scenario.model import Scenario
 from workshop_sim.scenario.shop_model import Downtime, Leave
-from workshop_sim.scenario.today_model import Hold, Pin
+from workshop_sim.scenario.today_model import Hold, OfOperation, Pin
 from workshop_sim.simulation.outset import PinsRefusedError
 from workshop_sim.study.editing.fixing import with_dates
 from workshop_sim.study.editing.shop_changes import Changes
@@ -74,6 +74,11 @@ class Editing:
             yield f"{order} is not among the orders."
         elif isinstance(edit, kinds.PinEdit) and clock.ticks(edit.start) < clock.now:
             yield f"nothing new starts before now, {self._words.moment(to_units(clock.now))}."
+        elif isinstance(edit, kinds.InterruptEdit):
+            if edit.at is not None and clock.ticks(edit.at) != clock.now:
+                yield "it was for another day's progress."
+            elif not any(_is_about(scenario, each, edit) for each in scenario.progress):
+                yield "the progress does not list that operation."
         elif isinstance(edit, kinds.AwayEdit | kinds.HoldEdit):
             if clock.ticks(edit.until) <= max(clock.now, clock.ticks(getattr(edit, "at", 0))):
                 yield "it is over, or it has no working time."
@@ -112,6 +117,14 @@ class Editing:
         own["pins"] = [each for each in self._own_pins if moved.isdisjoint(_subjects(shop, each))]
         own["holds"] = [each for each in shop.holds if ("hold", each.order) not in moved]
         keys = {key: both for key in own if (both := own[key] + added[key]) != getattr(shop, key)}
+        if stopped := [each for each in live.values() if each.kind == "interrupt"]:
+            off = {"interrupted": True, "machine": None, "people": []}
+            keys["progress"] = [
+                each.model_copy(update=off)
+                if any(_is_about(shop, each, e) for e in stopped)
+                else each
+                for each in shop.progress
+            ]
         if changed:
             keys["orders"] = [each.model_copy(update=changed.get(each.id)) for each in shop.orders]
         return shop._with(**keys), [at for at, each in live.items() if each.kind == "pin"]
@@ -144,15 +157,22 @@ def subject(edit: Edit) -> tuple[Any, ...]:
         return "pin", edit.order, edit.operation
     if isinstance(edit, kinds.AwayEdit | kinds.ShiftEdit):
         return tuple(edit)
+    if isinstance(edit, kinds.InterruptEdit):
+        return edit.kind, edit.order, edit.operation
     return edit.kind, edit.order
 
 
 def is_pinned(scenario: Scenario, edit: Edit) -> bool:
     """Whether the scenario itself pins the edit's operation."""
-    return any(subject(edit) in _subjects(scenario, pin) for pin in scenario.pins)
+    return any(_is_about(scenario, pin, edit) for pin in scenario.pins)
 
 
-def _subjects(scenario: Scenario, pin: Pin) -> Iterator[tuple[str, str, str]]:
+def _is_about(scenario: Scenario, entry: OfOperation, edit: Edit) -> bool:
+    """Whether an entry of `pins` or `progress` names the edit's operation."""
+    return ("pin", *subject(edit)[1:]) in _subjects(scenario, entry)
+
+
+def _subjects(scenario: Scenario, pin: OfOperation) -> Iterator[tuple[str, str, str]]:
     """The edit subjects that match a scenario's pin, whose names may be loose or a component's."""
     assert scenario._routings is not None
     for order in (each for each in scenario.orders if likeness(each.id) == likeness(pin.order)):

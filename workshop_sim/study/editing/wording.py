@@ -9,6 +9,7 @@ from workshop_sim.scenario.edit_model import Edit
 _PHRASES = {
     "pin": "Pin {operation} of {order} to {machine}, {start}",
     "unpin": "Unpin {operation} of {order}",
+    "interrupt": "Take {operation} of {order} off its machine",
     "due": "Make {order} due {due}",
     "weight": "Give {order} the weight {weight}",
     "expedite": "Expedite {order}",
