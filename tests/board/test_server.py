@@ -238,3 +238,10 @@ def test_work_on_a_machine_that_goes_down_goes_on_elsewhere_with_a_new_setup(ope
     tab.do("edit", edit=pin("A", 2, machine="spare"))
     assert tab.ends == [6.5]
     assert "another day" in " ".join(tab.do("read", now="2027-03-02 06:00")["lines"])
+
+
+def test_the_same_command_brings_the_board_back_on_the_day_that_it_had_reached(opened):
+    monday = SHOP | {"now": "2027-03-01 06:00"}
+    (tab := opened(monday)).do("read", now="2027-03-02 06:00")
+    tab.board.close()
+    assert opened(monday).state["since"] == "Tue 2 Mar 2027 06:00"

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -60,14 +61,21 @@ class Board:
         self.job: Job | None = None
         self._published: int | None = None  # the number of the plan in `out`
         try:
-            step = self._planned(scenario, self.store.edits(), self._first_plan())
+            kept = self.store.plan()
+            if is_resumed := kept and _is_later(kept.scenario.now, scenario.now):
+                self.scenario = read(str(kept.scenario.now))
+            is_older = previous and kept and kept.scenario.now != self.scenario.now
+            first = previous if is_older or not kept else kept
+            step = self._planned(self.scenario, self.store.edits(), first)
         except BaseException:
             self.store.close()
             raise
         assert step.result
-        lapsed = [f"{len(step.lapsed)} of the edits no longer apply."] * bool(step.lapsed)
+        lines = [f"{len(step.lapsed)} of the edits no longer apply."] * bool(step.lapsed)
+        resumed = "The plan begins where the board was left. For an earlier time, use Read again."
+        lines += [resumed] * bool(is_resumed)
         hint = "Drag an operation to another time or machine, or click it to change its order."
-        self.screen = Screen(_history_of(step), step.result, Message(hint, lines=(*lapsed,)))
+        self.screen = Screen(_history_of(step), step.result, Message(hint, lines=(*lines,)))
         self.store.keep_plan(step.result)
 
     def close(self) -> None:
@@ -196,13 +204,6 @@ class Board:
     def _step(self) -> Step:
         return self.screen.history.step
 
-    def _first_plan(self) -> ws.Result | Path | None:
-        """The plan saved last time, unless `previous` is given and `now` has changed since."""
-        if not (kept := self.store.plan()):
-            return self._previous
-        is_older = self._previous and kept.scenario.now != self.scenario.now
-        return self._previous if is_older else kept
-
     def _fitted(
         self, words: str, edits: Sequence[Edit], lapsed: Mapping[Edit, str], new: Edit | None = None
     ) -> Step:
@@ -274,6 +275,14 @@ def _stopped_by(edit: Edit, result: ws.Result) -> list[list[str]]:
         return []
     running = work[(work["fixed"] == "under way") & (work["machine"] == edit.name)]
     return list(running[["order", "operation"]].to_numpy().tolist())
+
+
+def _is_later(now: float | datetime | None, other: float | datetime | None) -> bool:
+    if isinstance(now, datetime):
+        return not isinstance(other, datetime) or now.replace(tzinfo=None) > other.replace(
+            tzinfo=None
+        )
+    return not isinstance(other, datetime) and (now or 0) > (other or 0)
 
 
 def _history_of(step: Step) -> History:
