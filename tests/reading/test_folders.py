@@ -187,3 +187,21 @@ def test_a_file_with_semicolons_does_not_take_its_decimal_mark_from_those_with_c
         routings=PLAIN["routings"].replace(",6,", ",6.5,"), stock="Part;On Hand|BAR;6.000"
     )
     assert "could be 6 or 6000" in faults_of(folder, changes=NOW)
+
+
+def test_answers_in_the_folder_and_in_the_one_above_both_count(calm, tmp_path):
+    folder = calm()
+    (tmp_path / "workshop-sim.yaml").write_text("reading.priorities.A: 7\nreading.priorities.C: 5")
+    (folder / "workshop-sim.yaml").write_text("reading.priorities.C: 3")
+    assert [each.weight for each in ws.load(folder, changes=NOW).orders] == [7, 3]
+
+
+def test_check_says_when_a_day_is_due_and_keeps_another_time(calm):
+    assert "due as its day begins" in command("check", folder := calm()).stdout
+    assert "day begins" not in command("check", folder, "--set", "due_time=22:00").stdout
+    assert str(ws.load(folder, changes=NOW).due_time) == "22:00:00"
+
+
+def test_progress_with_no_time_asks_for_now(calm):
+    with pytest.warns(ws.ScenarioWarning, match="does not say when it was reported"):
+        ws.load(calm(wip="Work Order,Op No,Qty Complete|W2,10,4"))

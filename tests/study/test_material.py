@@ -264,3 +264,12 @@ def test_a_delivery_is_blamed_although_the_order_s_own_part_ends_just_after_it()
     assert "waits for motor" in result.late_orders["why_late"].iloc[0]
     parts = result.flow_times.set_index("part")["time"].to_dict()
     assert parts == {"material": 20, "parts": 0.5, "work": 2}
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_component_that_came_partly_from_stock_is_done_with_fewer_pieces():
+    progress = [
+        {"order": "A", "operation": "shaft/grind", "pieces_done": 3},
+        {"order": "A", "operation": "fit", "pieces_done": 1},
+    ]
+    assert run(shop({"quantity": 4}, progress=progress, motors=False)).makespan == 6

@@ -91,7 +91,8 @@ class Export:
             if text := with_answers(file, given, condensed([*self._faults, *self._doubts])):
                 write_files(file.parent, {file.name: text.encode()})
                 what = "Your answers are kept" if given else "You can answer once and for all"
-                say(f"{what} in {file}. Later commands read it.")
+                shared = " If each export has its own folder, move it to the folder above."
+                say_wrapped(f"{what} in {file}.{shared * (file.parent == self._folder)}")
         except InputError as error:
             say(f"No answers were kept. {error}", sys.stderr)
 

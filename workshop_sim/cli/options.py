@@ -244,7 +244,9 @@ def _read_aloud(request: Request, is_checked: bool, by_column: bool, stream: Tex
     try:
         export.show()
     finally:
-        export.keep_answers({k: e for k, e in request.changes.items() if k.startswith("reading.")})
+        export.keep_answers(
+            {k: e for k, e in request.changes.items() if k.startswith(("reading.", "due_time"))}
+        )
     return export.result()[0]
 
 

@@ -28,8 +28,10 @@ def answers_file(folder: Path) -> Path:
     return above if above.is_file() and not (folder / ANSWERS).exists() else folder / ANSWERS
 
 
-def read_answers(file: Path) -> Document | None:
-    return _document(_text_of(file), file)
+def read_answers(folder: Path) -> list[Document]:
+    """Those of the folder above, and then the folder's own, which count over them."""
+    files = folder.resolve().parent / ANSWERS, folder / ANSWERS
+    return [found for file in files if (found := _document(_text_of(file), file))]
 
 
 def with_answers(file: Path, given: Mapping[str, Any], questions: Iterable[str]) -> str | None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from workshop_sim.core.errors import InputError
-from workshop_sim.reading.answers import answers_file, read_answers
+from workshop_sim.reading.answers import read_answers
 from workshop_sim.reading.documents import Document
 from workshop_sim.reading.literature import looks_like_literature, read_literature
 from workshop_sim.reading.tables.books import Book
@@ -97,19 +97,24 @@ def _file(
 
 
 def _folder(path: Path, changes: Mapping[str, Any]) -> Opened:
-    document = read_answers(answers_file(path))
-    answers = document.data if document else {}
+    documents = read_answers(path)
+    sources = {key: document for document in documents for key in document.data}
+    answers = {key: document.data[key] for key, document in sources.items()}
     encoding = (answers | dict(changes)).get("reading.encoding")
     found = _workbook(Folder(path, encoding), changes)
-    if not document:
+    if not documents:
         return found
 
     def locate(place: Location, in_settings: Locate | None = found.locate) -> str:
         dotted = ".".join(map(str, place)) + "."
         key = next((each for each in answers if dotted.startswith(f"{each}.")), None)
-        return document.locate((key,)) if key else in_settings(place) if in_settings else str(path)
+        if key:
+            return sources[key].locate((key,))
+        return in_settings(place) if in_settings else str(path)
 
-    return replace(found, answers=answers, locate=locate, faults=document.faults)
+    return replace(
+        found, answers=answers, locate=locate, faults=[e for each in documents for e in each.faults]
+    )
 
 
 def _workbook(book: Book, changes: Mapping[str, Any]) -> Opened:

@@ -65,7 +65,8 @@ class Netting:
             needed = round(self._size(use) * use.quantity, DECIMALS)
             if use.into in self._reports.supplied:
                 self.fed |= {each.id: [] for each in own if each.id not in self.fed}
-                self._make(index, needed)
+                # The floor may have made fewer, with the rest from stock.
+                self._make(index, min(begun.get(index) or needed, needed))
                 continue
             rest = self._from_children(use, own, left, needed)
             self._make(index, self._from_stores(use, stores, rest, begun.get(index), since))

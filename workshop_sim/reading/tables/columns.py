@@ -210,10 +210,11 @@ class Columns:
             if self._layout.carries and chosen.column.name == "order":
                 self.second_names.add(index)
             elif ranked[0][0] != GIVEN:
-                cure = f'To read this one, give --column "{self.texts[index]}={name}".'
+                own = self.texts[index]
+                cure = f'To read this one, give --column "{own}={name}". If not, "{own}={IGNORE}".'
                 self.reasons[index] = f", since {first!r} is read as {name}. {cure}"
             else:
-                self.reasons[index] = f", since you gave {first!r} as {name}."
+                self.reasons[index] = ""  # the user has chosen the other column
 
     def _times_of_day(self, day: Found, rivals: list[int]) -> int | None:
         """The column "Due time" for "Due date", or a "Time" right after it."""

@@ -104,7 +104,7 @@ OPERATIONS = Layout(
             "name",
             """operation id, task, activity, process, process step, operation name, step name,
             op name, arbeitsgang, vorgang, arbeitsschritt, tätigkeit, tâche, operación, tarea,
-            proceso, 工序, 工序名称, operation description, op description""",
+            proceso, 工序, 工序名称, operation description, op description, oper description""",
             required=True,
             or_else=("step", "description"),
             fills_down=True,
@@ -778,7 +778,8 @@ PROGRESS = Layout(
         Column(
             "done",
             "text",
-            """status, op status, operation status, state, complete, completed, finished, fertig,
+            """status, op status, oper status, operation status,
+            state, complete, completed, finished, fertig,
             erledigt, statut, état, terminé, estado, terminado, 状态, 完成""",
         ),
         Column(

@@ -58,7 +58,7 @@ from workshop_sim.reading.tables.workbooks import Workbook, is_workbook
 from workshop_sim.reading.tables.working_days import WorkingDays
 from workshop_sim.reading.text import decode, read_bytes
 from workshop_sim.reading.time_words import date_words
-from workshop_sim.scenario.dates import USUAL_DATE_FORM
+from workshop_sim.scenario.dates import Midnight, USUAL_DATE_FORM
 from workshop_sim.scenario.fields import SECONDS_IN
 from workshop_sim.scenario.model import Location, Reading, Scenario
 
@@ -138,6 +138,7 @@ class Tables:
         self._keep_forms()
         if context.is_one_export:
             self._assume_now()
+            self._assume_due_time()
 
     def locate(self, place: Location) -> str | None:
         table = max(
@@ -266,7 +267,7 @@ class Tables:
         reported = [each.replace(tzinfo=None) for each in facts if isinstance(each, datetime)]
         dues = [e["due"] for _, e in entries(data, "orders") if isinstance(e.get("due"), date)]
         if data.get("now") is not None or (data.get("start") is not None and not reported):
-            return
+            return None
         if reported:
             data["now"] = first = max(reported)
             which = "the floor's last report"
@@ -277,12 +278,25 @@ class Tables:
             data["now"] = first = min(days)
             which = "today or the first due date"
         else:
-            return
-        note(
+            return None
+        said = (
             f"{self._folder}: The plan begins at {which}, {date_words(first)}. To begin at "
-            f'another time, give such as --now "{first:%Y-%m-%d %H:%M}", or --now now.',
-            is_assumption=True,
+            f'another time, give such as --now "{first:%Y-%m-%d %H:%M}", or --now now.'
         )
+        if entries(data, "progress") and not reported:
+            return warn(f"{said} The work in progress does not say when it was reported.")
+        return note(said, is_assumption=True)
+
+    def _assume_due_time(self) -> None:
+        dues = (each.get("due") for _, each in entries(self.data, "orders"))
+        days = (e for e in dues if isinstance(e, date) and not isinstance(e, Midnight))
+        has_no_time = any(not isinstance(e, datetime) or e.time() == time() for e in days)
+        if has_no_time and self.data.get("due_time") is None:
+            note(
+                f"{self._folder}: An order with no time of day is due as its day begins. For the "
+                "day's end, give such as --set due_time=22:00.",
+                is_assumption=True,
+            )
 
     def _warn_of_the_rest(self) -> None:
         for book in self._books.values():
