@@ -202,6 +202,6 @@ def test_check_says_when_a_day_is_due_and_keeps_another_time(calm):
     assert str(ws.load(folder, changes=NOW).due_time) == "22:00:00"
 
 
-def test_progress_with_no_time_asks_for_now(calm):
+def test_progress_with_no_time_asks_for_now(export):
     with pytest.warns(ws.ScenarioWarning, match="does not say when it was reported"):
-        ws.load(calm(wip="Work Order,Op No,Qty Complete|W2,10,4"))
+        ws.load(export(wip="Work Order,Op No,Qty Complete|W2,10,4"))

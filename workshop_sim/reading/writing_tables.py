@@ -67,6 +67,7 @@ def sheets_of(scenario: Scenario) -> Sheets:
     sheets["progress"] = [
         row
         | {"done": "cancelled" if row["cancelled"] else row["done"], "cancelled": None}
+        | {"interrupted": None}  # it has no column
         | {"start": None, "actual start": row["start"], "people": ", ".join(row["people"]) or None}
         for row in sheets["progress"]
     ]

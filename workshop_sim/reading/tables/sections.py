@@ -58,7 +58,7 @@ from workshop_sim.reading.tables.workbooks import Workbook, is_workbook
 from workshop_sim.reading.tables.working_days import WorkingDays
 from workshop_sim.reading.text import decode, read_bytes
 from workshop_sim.reading.time_words import date_words
-from workshop_sim.scenario.dates import Midnight, USUAL_DATE_FORM
+from workshop_sim.scenario.dates import USUAL_DATE_FORM, Midnight
 from workshop_sim.scenario.fields import SECONDS_IN
 from workshop_sim.scenario.model import Location, Reading, Scenario
 

@@ -118,7 +118,7 @@ class Editing:
         own["holds"] = [each for each in shop.holds if ("hold", each.order) not in moved]
         keys = {key: both for key in own if (both := own[key] + added[key]) != getattr(shop, key)}
         if stopped := [each for each in live.values() if each.kind == "interrupt"]:
-            off = {"interrupted": True, "machine": None, "people": []}
+            off: dict[str, Any] = {"interrupted": True, "machine": None, "people": []}
             keys["progress"] = [
                 each.model_copy(update=off)
                 if any(_is_about(shop, each, e) for e in stopped)
@@ -169,7 +169,7 @@ def is_pinned(scenario: Scenario, edit: Edit) -> bool:
 
 def _is_about(scenario: Scenario, entry: OfOperation, edit: Edit) -> bool:
     """Whether an entry of `pins` or `progress` names the edit's operation."""
-    return ("pin", *subject(edit)[1:]) in _subjects(scenario, entry)
+    return any(each[1:] == subject(edit)[1:] for each in _subjects(scenario, entry))
 
 
 def _subjects(scenario: Scenario, pin: OfOperation) -> Iterator[tuple[str, str, str]]:
