@@ -40,7 +40,7 @@ def announce_compiling() -> None:
     from workshop_sim.planners.computing.kernel_cache import on_first_miss
 
     def fill() -> None:
-        tell("Compiling, once. It takes about half a minute.")
+        tell("Compiling, once. It takes a minute or so.")
         compile_all()
 
     on_first_miss(fill)

@@ -45,7 +45,7 @@ class WarmUp:
                 "The flow times had not settled halfway through the run. Let more orders arrive."
             ]
         if not self.orders:
-            return ["The first orders fare like the later ones, so no warm-up is needed."]
+            return ["No warm-up shows in these runs. More or longer ones may show one."]
         return [
             f"The shop settles after {counted(self.orders, 'order')}, or {number(self.time)} "
             f"{self._unit}.",

@@ -91,7 +91,7 @@ def _dispatch_lists(result: Tables, work: pd.DataFrame, by: str) -> dict[str, Di
         is_same_day = ends.dt.strftime("%Y-%m-%d") == work["day"]
         until = ends.dt.strftime("%H:%M").where(is_same_day, ends.dt.strftime("%a %d %b %H:%M"))
         work = work.assign(end_date=until.str.replace(r" 0(?=\d )", " ", regex=True))
-    whole = listing_of(result, work, columns, day=_day)
+    whole = listing_of(result, work, columns, day=_day, due_date=_short_date)
     found = defaultdict[str, Listing](lambda: Listing(whole.headings, []))
     last = None
     has_loads = result.scenario.batch_machines and "load" in columns and by == "machine"
@@ -122,6 +122,10 @@ def _without_empty_columns(table: Listing) -> Listing:
     is_used = [any(cells) for cells in zip(*table.rows, strict=True)]
     rows = [tuple(compress(row, is_used)) for row in table.rows]
     return Listing([*compress(table.headings, is_used)], rows)
+
+
+def _short_date(due: Any) -> str:
+    return "" if pd.isna(due) else f"{due.day} {due:%b %H:%M}"
 
 
 def _day(text: Any) -> str:

@@ -171,10 +171,18 @@ def _draw_heat_map(axes: Axes, means: Means, across: list[str], scale: Normalize
     # Cividis grows evenly in lightness, and looks much the same to the colour-blind.
     mesh = axes.pcolormesh(cells, cmap="cividis", norm=scale)
     axes.figure.colorbar(mesh, ax=axes, label=means.label)
+    digits = max(len(number(each).partition(".")[2]) for each in np.nan_to_num(cells).flat)
     for (row, column), mean in np.ndenumerate(cells) if cells.size <= MOST_NUMBERED_CELLS else []:
         if not np.isnan(mean):
             colour = "white" if scale(mean) < 0.55 else INK
-            axes.text(column + 0.5, row + 0.5, number(mean), ha="center", va="center", color=colour)
+            axes.text(
+                column + 0.5,
+                row + 0.5,
+                f"{mean:,.{digits}f}",
+                ha="center",
+                va="center",
+                color=colour,
+            )
     axes.set_xticks(np.arange(len(columns)) + 0.5, map(_name, columns), parse_math=False)
     axes.set_yticks(np.arange(len(rows)) + 0.5, map(_name, rows), parse_math=False)
     axes.set(xlabel=means.axis_label(x), ylabel=means.axis_label(y))
