@@ -44,8 +44,7 @@ def install(extra: str) -> None:
     if not any(PYTHON.parent.glob("pip*")):
         subprocess.run([sys.executable, "-m", "venv", ENVIRONMENT], check=True, stdout=sys.stderr)
     target = f".[{extra}]" if extra else "."
-    pip = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    pip += ["--no-compile", "--constraint"]  # most modules are never imported
+    pip = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--constraint"]
     subprocess.run(
         [PYTHON, *pip, constraints, "--editable", target], check=True, cwd=ROOT, stdout=sys.stderr
     )

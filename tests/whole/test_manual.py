@@ -68,7 +68,8 @@ def test_a_wheel_runs_elsewhere_and_its_first_run_compiles_for_every_command(tmp
             [scripts / "workshop-sim", *arguments],
             capture_output=True,
             text=True,
-            env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")},
+            env=os.environ
+            | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": ""},
             cwd=tmp_path,
             check=True,
         )
