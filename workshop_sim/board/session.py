@@ -233,7 +233,7 @@ class Board:
         best = start = self.screen.result
         job.text, job.course = "Searching", [(0, value_of(best))]
         for effort in EFFORTS:
-            if job.stop.is_set() or value_of(best) <= round(best.summary.get("lower_bound", -1), 6):
+            if job.stop.is_set() or _is_unbeatable(best):
                 break
             more = {"effort": effort * (self._settings.get("effort") or 1), "stop": job.stop}
             step = self._planned(
@@ -248,7 +248,7 @@ class Board:
                 break
             job.course = [*job.course, (time.monotonic() - began, value_of(best))]
         if best is start and not job.is_dropped:
-            is_best = value_of(best) <= round(best.summary.get("lower_bound", -1), 6)
+            is_best = _is_unbeatable(best)
             found = "No plan can be better." if is_best else "The search found no better plan."
             self._say(Message(found))
 
@@ -283,6 +283,10 @@ def _is_later(now: float | datetime | None, other: float | datetime | None) -> b
             tzinfo=None
         )
     return not isinstance(other, datetime) and (now or 0) > (other or 0)
+
+
+def _is_unbeatable(result: ws.Result) -> bool:
+    return bool(value_of(result) <= round(result.summary.get("lower_bound", -1), 6))
 
 
 def _history_of(step: Step) -> History:
