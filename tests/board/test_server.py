@@ -245,3 +245,13 @@ def test_the_same_command_brings_the_board_back_on_the_day_that_it_had_reached(o
     (tab := opened(monday)).do("read", now="2027-03-02 06:00")
     tab.board.close()
     assert opened(monday).state["since"] == "Tue 2 Mar 2027 06:00"
+
+
+def test_the_commands_plan_with_a_boards_edits_and_cut_its_dispatch_lists(opened, tmp_path):
+    opened().do("edit", edit=pin("C", "2027-03-02 08:00"))
+    (file := tmp_path / "shop.json").write_text(json.dumps(SHOP))
+    edits, out = tmp_path / "edits.json", tmp_path / "planned"
+    assert command("plan", file, "--edits", edits, "--policy", "edd", "--out", out).returncode == 0
+    assert ws.Result.open(out).orders["completion"].tolist() == [3, 5, 13]
+    _, *rows = command("dispatch", out, "--days", 1, "--work-centre", "saw").stdout.splitlines()
+    assert [(row.split()[0], " C " in row) for row in rows] == [("saw", False)] * 2
