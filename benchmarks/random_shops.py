@@ -17,7 +17,7 @@ from benchmarks.common import DATA, show
 from benchmarks.random_days import random_day
 from benchmarks.random_edits import faults_of_edits
 from workshop_sim.core.problem import Objective
-from workshop_sim.scenario.model import EventKind
+from workshop_sim.scenario.controller_model import EventKind
 from workshop_sim.study.checks.checking import inspect
 
 Data = dict[str, Any]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from workshop_sim.scenario.arrival_model import Trees
-from workshop_sim.scenario.model import Operation
+from workshop_sim.scenario.product_model import Operation
 
 LARGEST_GROUP = 4
 SLOWEST_OPTION = 1.4  # over an operation's fastest

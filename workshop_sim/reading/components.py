@@ -8,7 +8,8 @@ from workshop_sim.core import limits
 from workshop_sim.core.numbering import LoopError, numbering
 from workshop_sim.core.orders import Origin
 from workshop_sim.reading.references import Fault
-from workshop_sim.scenario.model import Location, Operation, Product
+from workshop_sim.scenario.model import Location
+from workshop_sim.scenario.product_model import Operation, Product
 
 MOST_PIECES = 1e12  # of a component in one piece of the product
 

@@ -18,7 +18,8 @@ from workshop_sim.reading.needs import Wish, need_faults, needs_of, people_by_sk
 from workshop_sim.reading.references import Fault
 from workshop_sim.scenario.calendar import LONGEST_BREAK
 from workshop_sim.scenario.fields import SECONDS_IN
-from workshop_sim.scenario.model import Operation, Scenario
+from workshop_sim.scenario.model import Scenario
+from workshop_sim.scenario.product_model import Operation
 from workshop_sim.scenario.shop_model import Changeover
 
 KEYS = (

@@ -18,7 +18,8 @@ from workshop_sim.reading.sources import FilePath, Source, opened
 from workshop_sim.reading.tables.layouts import SECTIONS
 from workshop_sim.reading.tables.sections import LISTED, Account, GivenPath, Tables
 from workshop_sim.reading.validation import Locate, describe, faults_in, validated
-from workshop_sim.scenario.model import Location, Reading, Scenario
+from workshop_sim.scenario.model import Location, Scenario
+from workshop_sim.scenario.reading_model import Reading
 
 __all__ = ["FilePath", "Source", "load", "load_with_accounts"]
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 from workshop_sim.core import limits
 from workshop_sim.core.resources import Need
 from workshop_sim.reading.references import Fault
-from workshop_sim.scenario.model import Operation, Scenario
+from workshop_sim.scenario.model import Scenario
+from workshop_sim.scenario.product_model import Operation
 
 Wish = tuple[frozenset[tuple[str, int]], bool]  # counts by name, and whether it is unattended
 

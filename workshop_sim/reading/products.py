@@ -15,7 +15,8 @@ from workshop_sim.reading.components import parts_first, steps_of
 from workshop_sim.reading.facilities import KEYS, Facilities, facilities_of, facility_faults
 from workshop_sim.reading.references import Fault, mapping
 from workshop_sim.reading.routings import RoutingError, listing, routing_of
-from workshop_sim.scenario.model import ListedOrder, Location, Operation, Product, Scenario
+from workshop_sim.scenario.model import ListedOrder, Location, Scenario
+from workshop_sim.scenario.product_model import Operation, Product
 
 Lots = dict[tuple[str, float], Routing]  # by product and quantity
 

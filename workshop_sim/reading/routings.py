@@ -11,7 +11,8 @@ from workshop_sim.core.problem import NONE
 from workshop_sim.core.ticks import MAX_HORIZON, MAX_TIME, NEVER, Tick, to_ticks
 from workshop_sim.reading.components import MOST_PIECES, Step
 from workshop_sim.reading.facilities import Facilities
-from workshop_sim.scenario.model import Location, Operation
+from workshop_sim.scenario.model import Location
+from workshop_sim.scenario.product_model import Operation
 
 NAMES_SHOWN = 8
 

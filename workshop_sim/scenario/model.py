@@ -1,224 +1,42 @@
 """A scenario, format 1, as users write it."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr
 
 from workshop_sim.core import limits
 from workshop_sim.core.orders import Routing
-from workshop_sim.core.problem import Objective
 from workshop_sim.scenario.arrival_model import Arrivals
 from workshop_sim.scenario.arrival_model import ListedOrder as ListedOrder
 from workshop_sim.scenario.calendar import Calendar
-from workshop_sim.scenario.dates import DateOrder
+from workshop_sim.scenario.controller_model import Controller, CountedOrders
 from workshop_sim.scenario.disruption_model import Disruptions, Event
 from workshop_sim.scenario.fields import (
-    Amount,
     Count,
     Date,
     Efficiency,
     Model,
     Moment,
     Name,
-    NameOrNames,
     Pieces,
-    PolicyText,
-    PositiveTime,
     Quantity,
     Seed,
-    Setup,
-    Text,
     Time,
     TimeOfDay,
     TimeUnit,
-    TimeZone,
-    Whole,
 )
 from workshop_sim.scenario.material_model import Bought, Delivery
-from workshop_sim.scenario.shop_model import Changeover, Component, Leave, OwnCalendar, Person
+from workshop_sim.scenario.product_model import Operation, Product
+from workshop_sim.scenario.reading_model import Reading
+from workshop_sim.scenario.shop_model import Changeover, Leave, OwnCalendar, Person
 from workshop_sim.scenario.shop_model import Downtime as Downtime
 from workshop_sim.scenario.today_model import Hold, Pin, Progress
 
 FORMAT = 1
 SET_UP_KEYS = ("set_up_for", "changeover_left")  # each by machine
-RESCHEDULING_KEYS = (
-    *("trigger", "period", "trigger_on", "change_price"),
-    *("max_orders", "max_workload", "release_by"),
-)
-EventKind = Literal[
-    "arrival", "breakdown", "repair", "duration", "absence", "cancel", "change", "delivery"
-]
 Location = tuple[str | int, ...]  # the keys and list positions that lead to a value
-
-
-class Operation(Model):
-    id: Name
-    machines: dict[Name, Time] = Field(min_length=1)
-    """Its time per piece on each machine or work centre that can do it."""
-    setup: Setup = 0.0
-    """Added once to a lot's duration: one time, or one for each machine or work centre."""
-    next: NameOrNames | None = None
-    """The operation that takes its result, or a list of them. The last one has none."""
-    no_wait: bool = False
-    """Each next operation starts as this one ends."""
-    min_wait: Time = 0.0
-    """The least time from its end to the start of each next operation."""
-    max_wait: Time | None = None
-    """The most time from its end to the start of each next operation."""
-    family: Name | None = None
-    """What a machine must be changed over to. See `changeovers`."""
-    operator: Name | None = None
-    """The pool of which it holds one person from start to end."""
-    needs: dict[Name, Count] = {}
-    """How many it holds of each pool, skill and tool."""
-    size: Quantity = 1
-    """Of one piece, in the unit of a batch machine's capacity."""
-    send_ahead: Quantity | None = None
-    """Pieces go on to each next operation so many at a time."""
-    unattended: bool = False
-    """It starts in its machine's hours, and then runs by the wall clock."""
-    scrap: Annotated[Amount, Field(le=0.99)] = 0.0
-    """The share of its pieces that is lost, such as 0.02. Lots start large enough for that."""
-    description: Text | None = None
-    """For people: it is shown in the results."""
-    step: Name | None = None
-    """Its number in an ERP system's routing. It is shown in the results, and orders nothing."""
-
-    @model_validator(mode="after")
-    def _waits_agree(self) -> Self:
-        if self.min_wait and self.no_wait:
-            raise ValueError("has both no_wait and a min_wait. Drop one.")
-        if self.max_wait is not None and self.min_wait > self.max_wait:
-            raise ValueError(
-                f"its min_wait of {self.min_wait:g} is above its max_wait of {self.max_wait:g}. "
-                "Change one."
-            )
-        if self.needs.get(self.operator or "", 1) != 1:
-            raise ValueError(f"has {self.operator} both as its operator and in needs. Drop one.")
-        return self
-
-    @property
-    def needed(self) -> dict[str, int]:
-        return self.needs | {self.operator: 1} if self.operator else self.needs
-
-    @property
-    def following(self) -> list[str]:
-        return [self.next] if isinstance(self.next, str) else [*dict.fromkeys(self.next or [])]
-
-    @property
-    def longest_wait(self) -> float | None:
-        return 0.0 if self.no_wait else self.max_wait
-
-    def times(self, centres: Mapping[str, Sequence[str]]) -> dict[str, tuple[float, float]]:
-        """By machine or work centre: the time per piece, and the setup."""
-        if not isinstance(self.setup, dict):
-            return {name: (time, self.setup) for name, time in self.machines.items()}
-        times, setups = self.machines, self.setup
-        if not setups.keys() <= times.keys():  # one names a centre, and the other its machines
-            times = {on: time for name, time in times.items() for on in centres.get(name, [name])}
-            setups = {on: t for name, t in setups.items() for on in centres.get(name, [])} | setups
-        return {name: (time, setups.get(name, 0.0)) for name, time in times.items()}
-
-
-class Product(Model):
-    operations: list[Operation] = Field(min_length=1)
-    components: list[Component] = []
-    """Bought parts, and other products that are made for it within the same order."""
-
-
-def _with_underscores(value: object) -> object:
-    return value.replace("-", "_") if isinstance(value, str) else value
-
-
-def _listed(value: object) -> object:
-    return [value] if isinstance(value, str) else value
-
-
-class Controller(Model):
-    policy: PolicyText = "ha-cp"
-    """A name, or the formula of a dispatching rule."""
-    window: Time | None = None
-    """W. Work that starts within W of a decision is committed. Chosen for you if absent."""
-    commit: Literal["operation", "job"] | None = None
-    """If absent: job for the genetic policies, as in the paper, and otherwise operation."""
-    objective: Annotated[Objective, BeforeValidator(_with_underscores)] = "tardiness"
-    effort: Annotated[Amount, Field(le=10_000)] = 1.0
-    """Scales the computing that the searches may spend."""
-    tolerance: Amount = 0.25
-    """The share by which a duration may differ from the plan without causing a decision."""
-    trigger: Literal["event", "periodic", "both"] | None = None
-    """When to plan again. If absent: event, or with a period, periodic (both with trigger_on)."""
-    period: PositiveTime | None = None
-    """The time between periodic plans."""
-    trigger_on: Annotated[list[EventKind], Field(min_length=1), BeforeValidator(_listed)] | None = (
-        None
-    )
-    """The kinds of event that cause a new plan at once. If absent, all."""
-    change_price: Time | None = None
-    """The gain for which ha-cp gives a planned operation another machine. If absent, any."""
-    max_orders: Count | None = None
-    """The most orders on the floor at once. Later ones wait in a pool."""
-    max_workload: Setup | None = None
-    """The most released work that is unfinished: for every machine, or by machine or centre."""
-    release_by: Literal["arrival", "due"] = "arrival"
-    """The sequence in which the orders in the pool are tried."""
-
-    @property
-    def used_trigger(self) -> str:
-        with_period = "both" if self.trigger_on else "periodic"
-        return self.trigger or ("event" if self.period is None else with_period)
-
-    def rescheduling(self) -> dict[str, Any]:
-        """The settings for triggers, steadiness and release that are given."""
-        given = self.model_dump(exclude_defaults=True)
-        given |= {"trigger": self.used_trigger} if self.period else {}
-        return {key: given[key] for key in RESCHEDULING_KEYS if key in given}
-
-    @model_validator(mode="after")
-    def _every_order_is_planned(self) -> Self:
-        if self.used_trigger != "event" and self.period is None:
-            raise ValueError(f"the trigger {self.trigger} needs a period, the time between plans.")
-        if self.used_trigger == "event" and "arrival" not in (self.trigger_on or ["arrival"]):
-            raise ValueError(
-                "with this trigger_on, a new order would never be planned. Add arrival to it, or "
-                "give a period with the trigger both."
-            )
-        return self
-
-
-class CountedOrders(Model):
-    """The orders that the figures cover, by arrival. Later ones only keep the shop busy."""
-
-    skip: Whole = 0
-    """How many of the first orders are the warm-up."""
-    count: Count | None = None
-    """How many are counted after those. If absent, all the rest."""
-
-
-class Reading(Model):
-    """Settles what a file leaves ambiguous."""
-
-    date_order: DateOrder | None = None
-    decimal: Literal["point", "comma"] | None = None
-    encoding: Name | None = None
-    columns: dict[Name, Name] = {}
-    """What a header means: a column such as `due` or `duration (min)`, or `ignore`."""
-    sheets: dict[Name, Name] = {}
-    """What a sheet holds: a table such as `orders`, or `ignore`."""
-    statuses: dict[Name, Literal["done", "running", "open", "cancelled", "held"]] = {}
-    """What a status in a table means."""
-    priorities: dict[Name, Amount] = {}
-    """The weight of each priority in a table. By default A is 4, B is 2 and C is 1."""
-    date_form: Annotated[str, Field(pattern=r"^(%[dmYybHIMSp]|[-/.,: T])+$")] | None = None
-    """For the dates that go back, such as %d/%m/%Y %H:%M. If absent, that of the tables."""
-    delimiter: Literal[",", ";", "\t", "|"] | None = None
-    """Likewise."""
-    time_zone: TimeZone | None = None
-    """The shop's, such as Europe/Berlin. Dates with an offset or in UTC are turned into it."""
-    exact_names: bool = False
-    """Names that differ only in letter case or leading zeros are different things."""
 
 
 def _known_format(value: object) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from workshop_sim.core.ticks import Tick, to_ticks
-from workshop_sim.scenario.model import Controller
+from workshop_sim.scenario.controller_model import Controller
 
 # The causes of decisions, by the kind of event that a scenario names.
 _CAUSES = {

@@ -5,7 +5,8 @@ from workshop_sim.planners.policies import Policy, PolicyChoice
 from workshop_sim.reading.clock import clock_of
 from workshop_sim.reading.loading import FilePath
 from workshop_sim.report.result import Result
-from workshop_sim.scenario.model import RESCHEDULING_KEYS, Controller, Scenario
+from workshop_sim.scenario.controller_model import RESCHEDULING_KEYS, Controller
+from workshop_sim.scenario.model import Scenario
 from workshop_sim.study.planning import plan
 
 

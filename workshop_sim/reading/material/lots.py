@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from math import ceil, floor, inf
 
 from workshop_sim.core.numbering import numbering
-from workshop_sim.scenario.model import Operation, Product
+from workshop_sim.scenario.product_model import Operation, Product
 
 DECIMALS = 9  # of a quantity, so that 0.1 + 0.2 is 0.3
 

@@ -11,7 +11,7 @@ from workshop_sim.reading.components import Use
 from workshop_sim.reading.material.lots import DECIMALS, Lots, whole_like
 from workshop_sim.reading.material.reports import Reports
 from workshop_sim.reading.material.stores import Portion, Stores
-from workshop_sim.scenario.model import Operation
+from workshop_sim.scenario.product_model import Operation
 
 
 class Structure(NamedTuple):

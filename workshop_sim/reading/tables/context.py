@@ -15,7 +15,8 @@ from workshop_sim.reading.tables.finding import Meanings
 from workshop_sim.reading.tables.lookup import Lookup
 from workshop_sim.reading.tables.working_days import WorkingDays
 from workshop_sim.scenario.dates import DateOrder
-from workshop_sim.scenario.model import Location, Reading
+from workshop_sim.scenario.model import Location
+from workshop_sim.scenario.reading_model import Reading
 
 END = -1  # as the last key of a Location: append to the list
 

@@ -60,7 +60,8 @@ from workshop_sim.reading.text import decode, read_bytes
 from workshop_sim.reading.time_words import date_words
 from workshop_sim.scenario.dates import USUAL_DATE_FORM, Midnight
 from workshop_sim.scenario.fields import SECONDS_IN
-from workshop_sim.scenario.model import Location, Reading, Scenario
+from workshop_sim.scenario.model import Location, Scenario
+from workshop_sim.scenario.reading_model import Reading
 
 # By layout name. A builder returns a whole section. A reader adds entries and returns their count.
 _BUILDERS: dict[str, Callable[[Table], Any]] = {

@@ -12,7 +12,8 @@ from workshop_sim.reading.tables.sheets import Broken, Sheet, is_blank
 from workshop_sim.reading.tables.shift_cells import days_in, shifts_in
 from workshop_sim.reading.tables.words import TIME_UNITS, plain
 from workshop_sim.scenario.calendar import WEEKDAYS
-from workshop_sim.scenario.model import Controller, Location
+from workshop_sim.scenario.controller_model import Controller
+from workshop_sim.scenario.model import Location
 
 _SECTIONS = {
     (): (

@@ -12,7 +12,7 @@ from workshop_sim.core.ticks import TICKS_PER_UNIT, Floats, to_ticks, to_units
 from workshop_sim.report.data.labels import origins_of
 from workshop_sim.report.data.stored import Tables
 from workshop_sim.report.data.tables import NEXT_SEPARATOR
-from workshop_sim.scenario.model import Operation
+from workshop_sim.scenario.product_model import Operation
 
 MOST_SHIFTS = 2000  # of one machine; more would be thinner than a line
 

@@ -22,7 +22,8 @@ from workshop_sim.planners.policies import Policy, PolicyChoice, named_policy, p
 from workshop_sim.reading.loading import load
 from workshop_sim.report.data.counted import arrivals_stopped
 from workshop_sim.report.data.steadiness import backlog
-from workshop_sim.scenario.model import RESCHEDULING_KEYS, Scenario
+from workshop_sim.scenario.controller_model import RESCHEDULING_KEYS
+from workshop_sim.scenario.model import Scenario
 from workshop_sim.simulation.effort import default_window
 from workshop_sim.study.settings import require_count, unused_settings, with_settings
 from workshop_sim.study.simulating import simulate
