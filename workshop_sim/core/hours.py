@@ -1,6 +1,6 @@
 """Working hours that repeat, and the arithmetic of work that pauses outside them."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -100,6 +100,20 @@ class Hours:
         later = [self.pattern + lap * self.period for lap in range(max(laps[0], 1), laps[1] + 1)]
         rows = np.concatenate([self.shifts, *later])
         return ints(rows[(rows[:, 1] > start) & (rows[:, 0] < end)])
+
+    def within(self, start: Tick, end: Tick) -> list[tuple[Tick, Tick]]:
+        """The shifts of `between`, cut to the stretch. It is quick where that holds only a few."""
+        (opens, closes, _), found = self._as_lists, []
+        laps = (max((each - self.repeats_from) // self.period, 0) for each in (start, end))
+        for lap in range(next(laps), next(laps) + 1):
+            later, first = lap * self.period, self.repeats_from * bool(lap)
+            rows = bisect_right(closes, max(start - later, first)), bisect_left(opens, end - later)
+            found += [
+                (max(opens[row] + later, first + later, start), min(closes[row] + later, end))
+                for row in range(*rows)
+                if first + later < end
+            ]
+        return found
 
 
 ALWAYS = Hours(ints([[0, 2 * NEVER]]), 0, 2 * NEVER)

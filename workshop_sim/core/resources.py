@@ -115,7 +115,7 @@ class Resources:
             return own
         groups = [[pool] for pool in self.needs[need].pools]
         groups += filter(None, self.relays(need, crew))
-        if len(away) and np.isin(away[:, 0], crew).any():
+        if not {*crew}.isdisjoint(away[:, 0].tolist()):
             return together([[Presence(own)], *(self._presences(e, crew, away) for e in groups)])
         shifts = (frozenset(self.pool_hours.get(each, ALWAYS) for each in e) for e in groups)
         key = frozenset(each for each in (frozenset([own]), *shifts) if ALWAYS not in each)

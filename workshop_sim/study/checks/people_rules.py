@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 from workshop_sim.core.hours import ALWAYS, Hours
-from workshop_sim.core.ticks import all_to_units, to_ticks
+from workshop_sim.core.ticks import all_to_units, to_ticks, to_units
 from workshop_sim.instance.instance import Instance
 from workshop_sim.reading.schedules import Row, StintRow
 from workshop_sim.study.checks.shop_rules import ShopRules, name_of
@@ -125,5 +125,5 @@ class PeopleRules:
 
 
 def _clipped(hours: Hours, start: float, end: float) -> Spans:
-    shifts = all_to_units(hours.between(to_ticks(start), to_ticks(end)).clip(0, to_ticks(end) + 1))
-    return [(max(opens, start), min(closes, end)) for opens, closes in shifts.tolist()]
+    shifts = hours.within(to_ticks(start), to_ticks(end))
+    return [(to_units(opens), to_units(closes)) for opens, closes in shifts]
