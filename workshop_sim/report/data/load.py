@@ -9,11 +9,12 @@ import pandas as pd
 
 from workshop_sim.core.empty_shop import latest_starts
 from workshop_sim.core.errors import InputError
-from workshop_sim.core.hours import ALWAYS, Hours, Presence, together
+from workshop_sim.core.hours import ALWAYS, Hours
 from workshop_sim.core.rows import NONE, busy_intervals
 from workshop_sim.core.ticks import NEVER, TICKS_PER_UNIT, Floats, Ints, ints
 from workshop_sim.instance.instance import Instance
 from workshop_sim.report.data.listing import in_reading_order
+from workshop_sim.report.data.people import presence_of
 
 DAYS_IN = {"day": 1, "week": 7}
 MOST_PERIODS = 1000
@@ -108,19 +109,8 @@ class _Load:
 
     def of_skills(self, people: pd.DataFrame) -> Iterator[tuple[str, str, Floats]]:
         """A person's hours count for each of their skills."""
-        resources, away = self._resources, self._instance.away
-        present = {
-            person: together(
-                [
-                    [
-                        Presence(
-                            resources.pool_hours.get(person, ALWAYS), away[away[:, 0] == person, 1:]
-                        )
-                    ]
-                ]
-            )
-            for person in resources.people
-        }
+        resources = self._resources
+        present = {each: presence_of(self._instance, each) for each in resources.people}
         for name, skill in self._instance.facilities.skills.items():
             capacity = sum(
                 np.diff(present[each].worked(self.edges)) for each in resources.skills[skill]

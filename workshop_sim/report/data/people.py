@@ -7,6 +7,7 @@ import numpy as np
 from workshop_sim.core.hours import ALWAYS, Hours, Presence, together
 from workshop_sim.core.problem import NONE
 from workshop_sim.core.ticks import NEVER, Ints, Tick, ints
+from workshop_sim.instance.instance import Instance
 from workshop_sim.simulation.run import Record
 
 
@@ -31,9 +32,9 @@ def stints_of(record: Record) -> Ints:
     return rows[np.lexsort((rows[:, 3], rows[:, 1]))]
 
 
-def presence_of(record: Record, person: int) -> Hours:
+def presence_of(instance: Instance, person: int) -> Hours:
     """The person's shifts, less leave and absences."""
-    away, hours = record.instance.away, record.instance.problem.resources.pool_hours
+    away, hours = instance.away, instance.problem.resources.pool_hours
     return together([[Presence(hours.get(person, ALWAYS), away[away[:, 0] == person, 1:])]])
 
 
@@ -45,7 +46,9 @@ class _Reader:
             record.instance.away,
         )
         end, people = int(record.done.end.max(initial=0)), self._problem.resources.people
-        self._shifts = {each: presence_of(record, each).between(0, end + 1) for each in people}
+        self._shifts = {
+            each: presence_of(record.instance, each).between(0, end + 1) for each in people
+        }
 
     def add(
         self,
@@ -62,7 +65,7 @@ class _Reader:
         )
         away = away[(away[:, 1] < until) & (away[:, 2] > since)]
         hours = resources.hours(self._done.machine.item(operation), need, crew, away)
-        spans = hours.between(since, until).clip(since, until).tolist()
+        spans = hours.within(since, until)
         for role, people in enumerate(resources.relays(need, crew)):
             stints, skill = own.setdefault(role, []), resources.needs[need].roles[role]
             for person, start, end in self._turns(people, spans, stints[-1][1] if stints else NONE):
@@ -72,7 +75,7 @@ class _Reader:
                     stints.append([operation, person, skill, start, end])
 
     def _turns(
-        self, people: list[int], spans: list[list[Tick]], last: int
+        self, people: list[int], spans: list[tuple[Tick, Tick]], last: int
     ) -> Iterator[tuple[int, Tick, Tick]]:
         """Whoever has the role keeps it for as long as they are there."""
         for time, end in spans:

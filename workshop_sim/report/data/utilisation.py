@@ -76,7 +76,7 @@ def pool_utilisation(record: Record, counted: Counted, stints: Ints) -> dict[str
             record.done.intervals()[holder[held == pool], 1:],
         )
         if pool in resources.people:
-            hours, spans = presence_of(record, pool), stints[stints[:, 1] == pool, 3:]
+            hours, spans = presence_of(record.instance, pool), stints[stints[:, 1] == pool, 3:]
         span = max(int(hours.worked(until) - hours.worked(since)), 1)
         worked = np.diff(_worked(hours, spans.clip(since, until))).sum(dtype=float)
         return round(float(worked) / span / resources.pool_sizes[pool], 9)

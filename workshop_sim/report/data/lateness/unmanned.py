@@ -48,7 +48,7 @@ class Shortages:
     def _skill(self, skill: int, count: int) -> Shortage:
         """Leave and absences count as closed hours."""
         able = self._resources.skills[skill]
-        gone = [self.closed(presence_of(self._record, each)) for each in able]
+        gone = [self.closed(presence_of(self._record.instance, each)) for each in able]
         held = [self._taken[self._taken[:, 0] == each, 1:] for each in able]
         edges = np.unique(np.concatenate([*gone, *held]))
         is_there = ~np.array([covered(each, edges) for each in gone], bool)
