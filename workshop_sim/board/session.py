@@ -18,7 +18,7 @@ from workshop_sim.board.store import ACTION_SECONDS, Store
 from workshop_sim.core.errors import InputError, PlannerError, condensed
 from workshop_sim.scenario.edit_model import Edit, InterruptEdit
 from workshop_sim.study.differences import without_changes
-from workshop_sim.study.editing.applying import is_pinned, subject
+from workshop_sim.study.editing.applying import LapsedEdit, is_pinned, subject
 from workshop_sim.study.editing.wording import edit_words
 from workshop_sim.study.previous import Previous
 
@@ -36,12 +36,17 @@ class Screen:
     """All that a page shows. It is replaced whole, so it can be read without a lock."""
 
     history: History
-    result: ws.Result  # with the changes that the last action made
     message: Message
     quote: tuple[str, ...] = ()
     turn: int = 0  # goes up with each change that a planner makes
     plan: int = 0  # goes up with each new plan, including those that a search finds
     version: int = 0  # goes up with every update of the screen
+
+    @property
+    def result(self) -> ws.Result:
+        """With the changes that the last action made."""
+        assert self.history.step.result
+        return self.history.step.result
 
 
 class Board:
@@ -75,7 +80,7 @@ class Board:
         resumed = "The plan begins where the board was left. For an earlier time, use Read again."
         lines += [resumed] * bool(is_resumed)
         hint = "Drag an operation to another time or machine, or click it to change its order."
-        self.screen = Screen(_history_of(step), step.result, Message(hint, lines=(*lines,)))
+        self.screen = Screen(_history_of(step), Message(hint, lines=(*lines,)))
         self.store.keep_plan(step.result)
 
     def close(self) -> None:
@@ -225,7 +230,6 @@ class Board:
         with _heard() as notes:
             result = ws.plan(scenario, previous=previous, edits=tried, **settings)
         found = {tried[e["edit"] - 1]: e["cause"] for e in result.summary.pop("lapsed_edits", [])}
-        notes = [each for each in notes if " is left out (" not in each]
         return Step("", (*edits,), result, {**lapsed, **found}, (*notes,))
 
     def _improve(self, job: Job) -> None:
@@ -254,12 +258,11 @@ class Board:
 
     def _show(self, history: History, message: Message, is_turn: bool = True) -> None:
         """Saves the edits first, so that no page shows an edit that a crash would lose."""
-        result, screen = history.step.result, self.screen
-        assert result
+        screen = self.screen
         self.store.keep_edits(history.step.edits)
         counts = {"turn": screen.turn + is_turn, "plan": screen.plan + 1}
-        self._update(history=history, result=result, message=message, quote=(), **counts)
-        self.store.keep_plan(result)
+        self._update(history=history, message=message, quote=(), **counts)
+        self.store.keep_plan(self.screen.result)
 
     def _say(self, message: Message) -> None:
         self._update(message=message)
@@ -305,6 +308,7 @@ def _heard() -> Iterator[list[str]]:
     texts: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ws.ScenarioWarning)
+        warnings.simplefilter("ignore", LapsedEdit)  # the board marks these in its list of edits
         yield texts
     doubts = (e for e in caught if e.category is ws.ScenarioWarning)
     texts += condensed(str(each.message) for each in doubts)

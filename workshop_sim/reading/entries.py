@@ -77,6 +77,18 @@ def entries_of(
     return {key: replace(e, routing=routings.get(key[0], e.routing)) for key, e in found.items()}
 
 
+def named_by(said: OfOperation, scenario: Scenario) -> tuple[str, str] | None:
+    """The order's id and the operation's full name, which an entry may spell loosely."""
+    assert scenario._routings is not None
+    orders = {order.id: order for order in scenario.orders}
+    try:
+        order = orders[_spelled("order", said.order, orders)]
+        routing = scenario._routings[order.product, order.quantity]
+        return order.id, routing.names[_operation(said, routing)]
+    except _UnknownError:
+        return None
+
+
 def _as_reported(said: Progress, routing: Routing, operation: int, shop: Facilities) -> Routing:
     """The routing with a cancelled operation bypassed, or with the reported machine added."""
     if said.cancelled:

@@ -6,10 +6,10 @@ from datetime import datetime
 from typing import Any, TypeVar
 
 from workshop_sim.core import limits
-from workshop_sim.core.errors import InputError, warn
+from workshop_sim.core.errors import InputError, ScenarioWarning, warn
 from workshop_sim.core.ticks import to_units
 from workshop_sim.reading.clock import clock_of
-from workshop_sim.reading.names import likeness
+from workshop_sim.reading.entries import named_by
 from workshop_sim.reading.references import Clash
 from workshop_sim.reading.time_words import TimeWords
 from workshop_sim.reading.validation import findings_of_today
@@ -26,6 +26,10 @@ from workshop_sim.study.editing.wording import edit_words
 
 Planned = TypeVar("Planned")
 _NO_WAY = "the work before it cannot all be done in time, or the waits after it cannot be kept."
+
+
+class LapsedEdit(ScenarioWarning):
+    """An edit no longer applies."""
 
 
 class Editing:
@@ -54,7 +58,8 @@ class Editing:
                 warn(f"{scenario.name}: a pin of order {pin.order} gives way to an edit: {cause}")
         for number, cause in sorted(self.lapsed.items()):
             words = edit_words(self._edits[number], self._words)
-            warn(f"{scenario.name}: edit {number + 1} is left out ({words}): {cause}")
+            text = f"{scenario.name}: edit {number + 1} is left out ({words}): {cause}"
+            warnings.warn(text, LapsedEdit, stacklevel=2)
         return found
 
     def _live(self) -> dict[int, Edit]:
@@ -114,7 +119,8 @@ class Editing:
             for key, entry in self._entries(edit):
                 added[key].append(entry)
         own = {key: getattr(shop, key) for key in _SECTIONS}
-        own["pins"] = [each for each in self._own_pins if moved.isdisjoint(_subjects(shop, each))]
+        repinned = {each[1:] for each in moved if each[0] == "pin"}
+        own["pins"] = [each for each in self._own_pins if named_by(each, shop) not in repinned]
         own["holds"] = [each for each in shop.holds if ("hold", each.order) not in moved]
         keys = {key: both for key in own if (both := own[key] + added[key]) != getattr(shop, key)}
         if stopped := [each for each in live.values() if each.kind == "interrupt"]:
@@ -169,23 +175,7 @@ def is_pinned(scenario: Scenario, edit: Edit) -> bool:
 
 def _is_about(scenario: Scenario, entry: OfOperation, edit: Edit) -> bool:
     """Whether an entry of `pins` or `progress` names the edit's operation."""
-    return any(each[1:] == subject(edit)[1:] for each in _subjects(scenario, entry))
-
-
-def _subjects(scenario: Scenario, pin: OfOperation) -> Iterator[tuple[str, str, str]]:
-    """The edit subjects that match a scenario's pin, whose names may be loose or a component's."""
-    assert scenario._routings is not None
-    for order in (each for each in scenario.orders if likeness(each.id) == likeness(pin.order)):
-        routing = scenario._routings[order.product, order.quantity]
-        wanted = likeness(pin.product or order.product), likeness(pin.operation)
-        for index, name in enumerate(routing.names):
-            origin = routing.origins.get(index)
-            names = [
-                (order.product, name),
-                *([(origin.product, origin.operation)] if origin else []),
-            ]
-            if any((likeness(product), likeness(own)) == wanted for product, own in names):
-                yield "pin", order.id, name
+    return named_by(entry, scenario) == subject(edit)[1:]
 
 
 def _failed_pins(scenario: Scenario, error: InputError) -> dict[int, str]:
