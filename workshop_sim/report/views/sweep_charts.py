@@ -71,7 +71,7 @@ def sweep_chart(
             else:
                 all_axes[0].legend(*handles, **legend)
         if ax is None:
-            more = f" (the first {len(shown)} of {len(cases)} cases)" * (len(cases) > len(shown))
+            more = first_of(len(cases))
             title = (
                 "Differences from the best, paired by replication"
                 if means.are_differences
@@ -80,6 +80,11 @@ def sweep_chart(
             title += ", with 95% confidence intervals" * (len(across) == 1)
             figure.suptitle(title + more, x=0.01, ha="left")
     return figure
+
+
+def first_of(cases: int) -> str:
+    """What a title must add if there are more cases than panels."""
+    return f" (the first {MOST_PANELS} of {cases} cases)" * (cases > MOST_PANELS)
 
 
 def legend_columns(labels: list[str]) -> int:

@@ -10,7 +10,7 @@ from matplotlib.patheffects import withStroke
 from workshop_sim.report.views.drawing import INK, shortened, style
 from workshop_sim.report.views.headings import heading
 from workshop_sim.report.views.panels import UsersAxes, figure_of, panels, series_look
-from workshop_sim.report.views.sweep_charts import MOST_PANELS, Means, legend_columns
+from workshop_sim.report.views.sweep_charts import MOST_PANELS, Means, first_of, legend_columns
 from workshop_sim.report.views.wording import number
 
 
@@ -21,6 +21,7 @@ def trade_off_chart(means: Means, cases: list[str], ax: UsersAxes) -> Figure:
     lines = [key for key in varied if key not in cases] or ["policy"]
     cases = [key for key in varied if key in cases]
     groups = list(table.groupby(cases, sort=False)) if cases else [((), table)]
+    more = first_of(len(groups))
     groups = groups[:MOST_PANELS] if ax is None else groups
     with style():
         all_axes = panels(ax, len(groups))
@@ -30,7 +31,7 @@ def trade_off_chart(means: Means, cases: list[str], ax: UsersAxes) -> Figure:
         figure, handles = figure_of(all_axes[0]), all_axes[0].get_legend_handles_labels()
         if ax is None:
             figure.legend(*handles, loc="outside lower center", ncols=legend_columns(handles[1]))
-            figure.suptitle("What notice costs: means, labelled with W", x=0.01, ha="left")
+            figure.suptitle(f"What notice costs: means, labelled with W{more}", x=0.01, ha="left")
         else:
             all_axes[0].legend(*handles)
     return figure
