@@ -254,6 +254,18 @@ def test_a_sweep_resumes_after_ctrl_c_a_kill_and_a_dead_worker(planners, tmp_pat
     assert pd.read_csv(tmp_path / "out/runs.csv")["total_tardiness"].notna().tolist() == [True] * 4
 
 
+def test_a_verdict_from_few_replications_comes_with_a_caution():
+    steps = operation("x", M=1)
+    busy = shop(steps, orders=[], arrivals=[{"load": 0.7, "count": 60, "due": {"after": 1}}])
+    few, more = (
+        ws.sweep(
+            busy, policy="rule-edd", vary={"arrivals.due.after": [0, 1]}, replications=each, jobs=1
+        )
+        for each in (5, 6)
+    )
+    assert ["so few" in each.conclusions[-1] for each in (few, more)] == [True, False]
+
+
 def test_a_verdict_names_no_window_for_a_rule():
     found = ws.sweep(SHOP, policy=["rule-spt", "edd"], replications=1, jobs=1)
     named = re.findall(r"(?:rule-spt|edd)(?: at W)?", found.conclusions[0])

@@ -8,8 +8,9 @@ import pandas as pd
 from workshop_sim.report.views.headings import figure_name
 from workshop_sim.report.views.wording import counted, number
 from workshop_sim.study.sweeps.racing import Standing
-from workshop_sim.study.sweeps.statistics import BEST, LEVEL, ONE_SAMPLE, TIED, UNKNOWN
+from workshop_sim.study.sweeps.statistics import BEST, LEVEL, ONE_SAMPLE, TIED, UNKNOWN, WORSE
 
+FEW_RUNS = 5
 MOST_NAMED = 6  # settings in one sentence
 ONE_SHOP = (
     "Nothing in the scenario is random, so the replications differ only in the chance of the "
@@ -68,6 +69,15 @@ def verdicts(rows: pd.DataFrame, names: Mapping[int, str], unit: str) -> list[st
     else:
         lead = f"These are level, with a {figure} of {means[leaders[0]]}: {named(LEVEL)}."
     return [lead, *(doubts or ["Every other setting is worse."] * (len(leaders) < len(rows)))]
+
+
+def few_runs(rows: pd.DataFrame) -> list[str]:
+    """So few replications often hold none of a setting's rare bad runs."""
+    caution = (
+        "With so few replications, a verdict of worse can be wrong more often than 1 time in 20. "
+        "Use 30 or more for a result that you publish."
+    )
+    return [caution] * bool(((rows["verdict"] == WORSE) & (rows["runs"] <= FEW_RUNS)).any())
 
 
 def close_call(rows: pd.DataFrame, names: Mapping[int, str]) -> list[str]:

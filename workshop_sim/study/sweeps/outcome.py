@@ -136,6 +136,7 @@ class Sweep(StoredRuns):
     def conclusions(self) -> list[str]:
         """What the sweep shows, in a sentence or two for each case."""
         sentences = [self._conclude(case) for case in self._rivals]
+        sentences += conclusions.few_runs(self.summary)
         if self._is_one_shop and len(self._repeated) < len(self._settings) < len(self.runs):
             sentences.append(conclusions.ONE_SHOP)
         if unstable := self._unstable:
