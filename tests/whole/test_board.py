@@ -124,6 +124,22 @@ def test_the_forms_change_orders_and_the_shop(page, small):
     assert page.inner_text("#quote").startswith("Promise 1 x P for")
 
 
+def test_work_under_way_moves_only_once_it_is_taken_off_its_machine(page, tmp_path):
+    progress = [{"order": "A", "operation": "cut", "machine": "saw", "pieces_done": 6}]
+    step = operation("cut", saw=1, spare=1) | {"setup": 0.5}
+    data = shop(step, orders=[{"quantity": 10, "due": 1}], progress=progress)
+    (tmp_path / "shop.json").write_text(json.dumps(data))
+    with served(tmp_path, "shop.json") as server:
+        faults = visit(page, server.link)
+        carry(page, 0, 0, "spare")
+        page.mouse.up()
+        assert "take it off its machine" in said(page)
+        page.mouse.click(*middle_of(page, 0))
+        page.click("#interrupt")
+        assert "rises by 0.5 h" in said(page) and page.is_hidden("#interrupt")
+        assert faults == []
+
+
 def test_a_second_tab_sees_each_edit_and_back_keeps_the_board_true(page, small):
     visit(other := page.context.new_page(), small.link)
     page.bring_to_front()

@@ -57,6 +57,14 @@ def test_edits_of_format_1_still_mean_the_same():
     assert (str(orders["due_date"][0]), orders["weight"][0]) == ("2027-03-02 00:00:00", 3)
 
 
+def test_a_stored_interrupt_still_frees_work_under_way():
+    progress = [{"order": "A", "operation": "cut", "machine": "saw", "pieces_done": 6}]
+    step = operation("cut", saw=1, spare=1) | {"setup": 0.5}
+    data = shop(step, orders=[{"quantity": 10}], progress=progress)
+    rest = ws.plan(data, edits=STORED / "edits-1-interrupt.json", policy="edd").schedule
+    assert rest[["machine", "end"]].to_numpy().tolist() == [["spare", 4.5]]
+
+
 def test_a_scenario_with_a_real_shops_keys_still_means_the_same():
     scenario = ws.load(STORED / "scenario-1-real-shop.yaml")
     assert ws.check(scenario, STORED / "result-2/schedule.csv") == []
