@@ -45,9 +45,10 @@ def install(extra: str) -> None:
         subprocess.run([sys.executable, "-m", "venv", ENVIRONMENT], check=True, stdout=sys.stderr)
     target = f".[{extra}]" if extra else "."
     pip = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--constraint"]
-    subprocess.run(
-        [PYTHON, *pip, constraints, "--editable", target], check=True, cwd=ROOT, stdout=sys.stderr
-    )
+    # Most of the libraries' modules are never imported. Python compiles the others on first use.
+    lazily = [] if sys.dont_write_bytecode else ["--no-compile"]
+    command = [str(PYTHON), *pip, str(constraints), *lazily, "--editable", target]
+    subprocess.run(command, check=True, cwd=ROOT, stdout=sys.stderr)
     (stamps / extra).mkdir(parents=True, exist_ok=True)
 
 

@@ -60,8 +60,8 @@ def test_a_wheel_runs_elsewhere_and_its_first_run_compiles_for_every_command(tmp
     subprocess.run([sys.executable, "-m", "build", "--outdir", tmp_path, ROOT], check=True)
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path / "env"], check=True)
     scripts = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
-    pip = [sys.executable, "-m", "pip", "--python", tmp_path / "env", "install", "--no-compile"]
-    subprocess.run([*pip, "--quiet", *tmp_path.glob("*.whl")], check=True)
+    install = [sys.executable, "-m", "uv", "pip", "install", "--python", tmp_path / "env"]
+    subprocess.run([*install, "--quiet", *tmp_path.glob("*.whl")], check=True)
 
     def compiles(*arguments):
         done = subprocess.run(
