@@ -66,8 +66,7 @@ class Shop:
         self.setter = Setter(env, self.state, self.machines)
         self._resources = instance.problem.resources
         self.foreman = Foreman(self.state, instance.leave)
-        # End events of operations that send pieces ahead.
-        self._supplied: dict[int, simpy.Event] = {}
+        self._awaited: dict[int, simpy.Event] = {}  # the ends of operations
         scenario = instance.scenario
         self._goes_to_plan = not (
             scenario.is_disrupted or scenario.progress or self._resources.own_hours
@@ -145,12 +144,18 @@ class Shop:
     def finished(self, operation: int) -> None:
         self.done.end[operation] = now = self.now
         self.state.finish(operation, now)
-        if operation in self._supplied:
-            self._supplied.pop(operation).succeed(now)
+        if operation in self._awaited:
+            self._awaited.pop(operation).succeed(now)
         if self.foreman.short_handed:
             self.foreman.short_handed.discard(operation)
             At(self._env, now, Phase.NEWS).callbacks.append(self._find_hands)
         self._count_off([operation])
+
+    def end_of(self, operation: int) -> simpy.Event:
+        """An event whose value is the time at which the operation ends."""
+        if self.state.stage[operation] == Stage.DONE:
+            return self._env.event().succeed(self.state.plan.end.item(operation))
+        return self._awaited.setdefault(operation, self._env.event())
 
     def deviated(self, cause: str | None) -> None:
         self._news.deviated = True
@@ -205,17 +210,12 @@ class Shop:
         return Task(first, nominal, actual, tolerance, hours, riders, supplies)
 
     def _supplies(self, operation: int, machine: int) -> tuple[Supply, ...]:
-        state, work, found = self.state, self.state.work, []
+        work, found = self.state.work, []
         for sender in work.predecessors[operation] if work.transfers else []:
             if not work.sends[sender]:
                 continue
-            finished = self._env.event()
-            if state.stage[sender] == Stage.DONE:
-                finished.succeed(state.plan.end.item(sender))
-            else:
-                finished = self._supplied.setdefault(sender, finished)
             time = self._instance.last_transfer(sender, operation, machine)
-            found.append(Supply(sender, finished, work.min_wait.item(sender), time))
+            found.append(Supply(sender, self.end_of(sender), work.min_wait.item(sender), time))
         return tuple(found)
 
     def _busy_machines(self) -> list[tuple[Machine, Task]]:

@@ -110,8 +110,11 @@ class Futures:
             counted_orders=None,
         )
 
-    def play(self, future: int, due: float, with_order: bool = True) -> pd.DataFrame:
-        """Each order's completion, and whether it is late. One that never ends has no row."""
+    def play(self, future: int, due: float, with_order: bool, is_whole: bool) -> pd.DataFrame:
+        """Each order's completion, and whether it is late. One that never ends has no row.
+
+        Unless `is_whole`, the run stops when the new order is complete, and only that has a row.
+        """
         seed = replication_seed(self._shop.seed, future + 1)  # not that of the scenario's own run
         instance = self._never_cancelled(realise(self.scenario(seed, due, with_order), self._start))
         own, policy = self._shop.controller, self.policy
@@ -123,10 +126,12 @@ class Futures:
         quick = policy if is_dispatched else replace(policy, heuristic=answers, solver=None)
         triggers = EVERY_EVENT if policy.dispatches else triggers_of(own)
         control = Settings(quick, self._window, whole_jobs, effort, triggers, caps_of(instance))
-        shop = forecast(instance, control)
+        ids = [each.id for each in instance.orders]
+        shop = forecast(instance, control, None if is_whole else ids.index(self.order.id))
         simulated = shop.state.stage.count(Stage.DONE)
         self.work.append(SETUP_WORK * len(instance.problem) + simulated + answers.work)
-        return _fates(instance, shop)
+        fates = _fates(instance, shop)
+        return fates if is_whole else fates.loc[[self.order.id]]
 
     def rounded(self, time: float) -> float:
         """Rounds up to the precision shown, then back to the last time the order can end."""

@@ -126,9 +126,9 @@ class _Quoting:
         self, futures: Futures, runs: int | None, fewest: int, advance: Callable[[int, int], None]
     ) -> None:
         self._futures, self._words, self._advance = futures, futures.words, advance
-        self._asked, self._runs = runs, runs or max(fewest, FEWEST_RUNS)
-        self._fewest = self._runs
-        self._played: dict[tuple[int, float, bool], pd.DataFrame] = {}
+        self._fewest = self._runs = runs or max(fewest, FEWEST_RUNS)
+        self._has_budget = bool(runs)
+        self._played: dict[tuple[int, float, bool, bool], pd.DataFrame] = {}
 
     def quote(self, confidence: float) -> Quote:
         clock, wanted = self._words.clock, self._futures.order.due
@@ -178,19 +178,26 @@ class _Quoting:
 
     def _afford_more(self) -> None:
         """Work is counted, not timed, so that the same question gets the same answer."""
-        if not self._asked:
+        if not self._has_budget:
+            self._has_budget = True
             affordable = int(WORK / np.mean(self._futures.work[-BATCH:]))
             self._runs = max(self._runs, min(affordable, MOST_RUNS))
 
-    def _play(self, future: int, due: float, with_order: bool) -> pd.DataFrame:
-        if (run := (future, due, with_order)) not in self._played:
+    def _play(
+        self, future: int, due: float, with_order: bool, is_whole: bool = True
+    ) -> pd.DataFrame:
+        is_whole |= (future, due, with_order, True) in self._played
+        if (run := (future, due, with_order, is_whole)) not in self._played:
             self._played[run] = self._futures.play(*run)
             total = 2 * BATCH + self._runs + self._paired
             self._advance(min(len(self._played), total), total)
         return self._played[run]
 
     def _completion(self, future: int, due: float) -> float:
-        return float(self._play(future, due, True).at[self._futures.order.id, "completion"])
+        """Only the runs that set the budget, and those that are paired, go on after the order."""
+        is_whole = not self._has_budget or future >= self._runs - self._paired
+        fates = self._play(future, due, True, is_whole)
+        return float(fates.at[self._futures.order.id, "completion"])
 
     def _effects(self, trials: list[Trial]) -> pd.DataFrame:
         """The last trials, all at one date, are run again without the order."""
