@@ -42,6 +42,8 @@ def test_a_search_that_varies_on_a_fixed_shop_is_judged_for_that_shop_alone():
 def test_no_setting_of_an_exact_tie_is_the_best():
     found = swept(drawn=True, a=[0, 0, 0], b=[0, 0, 0], c=[9, 9.1, 9.2])
     assert found.summary["verdict"].tolist() == ["level", "level", "worse"]
-    assert found.conclusions == [
+    verdict, caution = found.conclusions
+    assert verdict == (
         "These are level, with a mean total tardiness of 0 h: a; b. Every other setting is worse."
-    ]
+    )
+    assert "so few replications" in caution

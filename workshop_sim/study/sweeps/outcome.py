@@ -136,7 +136,6 @@ class Sweep(StoredRuns):
     def conclusions(self) -> list[str]:
         """What the sweep shows, in a sentence or two for each case."""
         sentences = [self._conclude(case) for case in self._rivals]
-        sentences += conclusions.few_runs(self.summary)
         if self._is_one_shop and len(self._repeated) < len(self._settings) < len(self.runs):
             sentences.append(conclusions.ONE_SHOP)
         if unstable := self._unstable:
@@ -154,7 +153,8 @@ class Sweep(StoredRuns):
             )
         if len(self.runs) < planned:
             sentences.append(f"Only {len(self.runs)} of {planned} runs are done.")
-        return sentences + self._over_all_scenarios() + self._widest_windows()
+        sentences += self._over_all_scenarios() + self._widest_windows()
+        return sentences + conclusions.few_runs(self.summary)
 
     @property
     def comparison(self) -> pd.DataFrame:
