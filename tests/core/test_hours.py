@@ -2,7 +2,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from workshop_sim.core.hours import Hours
-from workshop_sim.core.ticks import ints
+from workshop_sim.core.ticks import NEVER, ints
 
 
 @settings(max_examples=300)
@@ -22,3 +22,10 @@ def test_the_shifts_within_a_stretch_hold_its_working_ticks(edges, repeats_from,
     found = hours.within(*stretch)
     assert [tick for span in found for tick in range(*span)] == [*filter(works, range(*stretch))]
     assert [*map(list, found)] == hours.between(*stretch).clip(*stretch).tolist()
+
+
+def test_work_never_ends_once_the_hours_have_run_out():
+    hours = Hours(ints([[2, 4], [6, 7]]), 10, 5)
+    assert hours.end(0, ints([1, 2, 3])).tolist() == [3, 4, 7]
+    assert hours.end(0, 4) >= NEVER
+    assert hours.next_open(7) == NEVER

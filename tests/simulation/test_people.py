@@ -142,3 +142,21 @@ def test_a_need_that_nobody_can_fill_is_refused_with_its_operation(needs, keys, 
     seam = operation("seam", M=1) | {"needs": needs}
     said = faults_of(shop(seam, **people("weld paint"), **keys))
     assert cause in said and "seam" in said
+
+
+@POLICIES
+@pytest.mark.parametrize(
+    ("factor", "expected"),
+    [(1, [("E2", "A", 0, 2)]), (2, [("E2", "A", 0, 3), ("E1", "A", 8, 9)])],
+)
+def test_a_person_who_shares_only_overtime_with_the_machine_works_then(policy, factor, expected):
+    calendars = [
+        {"machines": ["M"], "people": ["E1"], "shifts": ["06:00-14:00"]},
+        {"people": ["E2"], "shifts": ["14:00-22:00"]},
+        {"machines": ["M"], "overtime": ["2026-03-02 14:00-17:00"]},
+    ]
+    data = shop(operation("x", M=2) | WELD, **people("weld", "weld"), calendars=calendars)
+    data |= {"start": "2026-03-02 14:00", "calendar": {"shifts": ["06:00-22:00"]}}
+    data["events"] = [{"kind": "duration", "order": "A", "operation": "x", "factor": factor}]
+    data["controller"] = {"objective": "makespan"}
+    assert stints(run(data, policy)) == expected

@@ -57,8 +57,12 @@ class Hours:
         return laps * self.worked_per_period + self.worked_before[shift] + inside
 
     def moment(self, worked: Times) -> Times:
-        """The working instant at which `worked` ticks of working time have passed."""
+        """The working instant at which `worked` ticks of working time have passed, or NEVER."""
         starts, _, before = self._as_lists
+        if not self.worked_per_period:  # the hours run out, as for a crew that shares only overtime
+            shift = np.maximum(np.searchsorted(self.worked_before, worked, "right") - 1, 0)
+            found = np.append(self.shifts[:, 0], NEVER)[shift] + worked - self.worked_before[shift]
+            return np.minimum(found, NEVER)
         lead_in = before[-1] - self.worked_per_period
         if isinstance(worked, int | np.integer):
             lap = max((int(worked) - lead_in) // self.worked_per_period, 0)
