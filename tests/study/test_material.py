@@ -273,3 +273,27 @@ def test_a_component_that_came_partly_from_stock_is_done_with_fewer_pieces():
         {"order": "A", "operation": "fit", "pieces_done": 1},
     ]
     assert run(shop({"quantity": 4}, progress=progress, motors=False)).makespan == 6
+
+
+def test_work_under_way_does_not_wait_for_the_material_of_a_cancelled_step_before_it():
+    progress = [
+        {"order": "A", "operation": "shaft/turn", "cancelled": True},
+        {"order": "A", "operation": "shaft/grind", "remaining": 0.25},
+    ]
+    data = shop({}, progress=progress, motors=False, bought={"bar": {"lead_time": 10}})
+    assert run(data).makespan == 2.25
+
+
+def test_finished_work_need_not_keep_its_waits_in_a_larger_lot():
+    """Scrap makes the lot four. One of the saw's two steps then waits 4 h for the other."""
+    route = [
+        {"id": "a", "machines": {"saw": 1}, "next": "c", "max_wait": 2},
+        {"id": "b", "machines": {"saw": 1}, "next": "c", "max_wait": 2},
+        {"id": "c", "machines": {"bench": 1}, "scrap": 0.5},
+    ]
+    data = shop({}, motors=False, stock={"bar": 9})
+    data["products"]["shaft"]["operations"] = route
+    data["products"]["unit"]["operations"][0]["scrap"] = 0.5
+    assert "the waits between" in faults_of(data)
+    progress = [{"order": "A", "operation": "shaft/c", "done": True}]
+    assert run(data | {"progress": progress}).makespan == 4

@@ -1,7 +1,7 @@
 """Allocates material: to the known orders by due date, and to later orders as they arrive."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 
 from workshop_sim.core import limits
@@ -125,7 +125,8 @@ class _Allocation:
         `unit` is the routing of one piece. `sized` adds an origin for each operation that is made.
         """
         kept = {at: each for at, each in sized.origins.items() if unit.names[at] not in held_up}
-        if (key := (unit.product, order.quantity, *kept.items())) not in self._lots:
+        past = self._past_waits(order, unit)
+        if (key := (unit.product, order.quantity, past, *kept.items())) not in self._lots:
             factors = {}
             for at, origin in kept.items():
                 usual = unit.origins[at].pieces if at in unit.origins else 1
@@ -133,5 +134,20 @@ class _Allocation:
             work = to_units(unit.slowest_work) * max(factors.values(), default=0)
             limits.refuse_above(MAX_HORIZON, work, f"order {order.id}", "units of work")
             part = sized.only([*kept])
-            self._lots[key] = part.for_lots([factors[e] for e in part.names], self._resources)
+            sizes = [factors[each] for each in part.names]
+            try:
+                self._lots[key] = part.for_lots(sizes, self._resources)
+            except UnplaceableError:
+                waits = zip(part.names, part.max_wait, strict=True)
+                part = replace(part, max_wait=[NEVER if e in past else most for e, most in waits])
+                self._lots[key] = part.for_lots(sizes, self._resources)
         return self._lots[key]
+
+    def _past_waits(self, order: Order, unit: Routing) -> frozenset[str]:
+        """The operations whose longest waits no longer bind, since all that follows has begun."""
+        supplied = (self._reports.get(order.id) or Reports()).supplied
+        return frozenset(
+            name
+            for name, following, most in zip(unit.names, unit.following, unit.max_wait, strict=True)
+            if most != NEVER and all(unit.names[each] in supplied for each in following)
+        )

@@ -63,7 +63,7 @@ class Netting:
                 continue
             own = [each for each in children if each.product == use.product]
             needed = round(self._size(use) * use.quantity, DECIMALS)
-            if use.into in self._reports.supplied:
+            if self._live(use.into) in self._reports.supplied:
                 self.fed |= {each.id: [] for each in own if each.id not in self.fed}
                 # The floor may have made fewer, with the rest from stock.
                 self._make(index, min(begun.get(index) or needed, needed))
