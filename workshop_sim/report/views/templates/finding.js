@@ -102,6 +102,9 @@ function restoreControls() {
   }
 }
 
-window.addEventListener("pagehide", () => {
+function keepControls() {
   sessionStorage.setItem(location.href, JSON.stringify(Object.fromEntries([...keptControls()].map(({ id, value }) => [id, value]))));
-});
+}
+
+// What is stored only on leaving may not be there yet after a quick Back.
+for (const kind of ["input", "change", "pagehide"]) window.addEventListener(kind, keepControls);
