@@ -125,8 +125,7 @@ class _Allocation:
         `unit` is the routing of one piece. `sized` adds an origin for each operation that is made.
         """
         kept = {at: each for at, each in sized.origins.items() if unit.names[at] not in held_up}
-        past = self._past_waits(order, unit)
-        if (key := (unit.product, order.quantity, past, *kept.items())) not in self._lots:
+        if (key := (unit.product, order.quantity, *kept.items())) not in self._lots:
             factors = {}
             for at, origin in kept.items():
                 usual = unit.origins[at].pieces if at in unit.origins else 1
@@ -137,17 +136,18 @@ class _Allocation:
             sizes = [factors[each] for each in part.names]
             try:
                 self._lots[key] = part.for_lots(sizes, self._resources)
-            except UnplaceableError:
+            except UnplaceableError:  # this rests on the order's progress, so it is not shared
+                past = self._past_waits(order, unit)
                 waits = zip(part.names, part.max_wait, strict=True)
                 part = replace(part, max_wait=[NEVER if e in past else most for e, most in waits])
-                self._lots[key] = part.for_lots(sizes, self._resources)
+                return part.for_lots(sizes, self._resources)
         return self._lots[key]
 
-    def _past_waits(self, order: Order, unit: Routing) -> frozenset[str]:
+    def _past_waits(self, order: Order, unit: Routing) -> set[str]:
         """The operations whose longest waits no longer bind, since all that follows has begun."""
         supplied = (self._reports.get(order.id) or Reports()).supplied
-        return frozenset(
+        return {
             name
             for name, following, most in zip(unit.names, unit.following, unit.max_wait, strict=True)
             if most != NEVER and all(unit.names[each] in supplied for each in following)
-        )
+        }
