@@ -21,12 +21,11 @@ def test_a_forecast_has_the_ends_of_the_whole_run(policy, spread):
     assert state.plan.end.tolist() == record.done.end.tolist()
 
 
-def test_a_forecast_for_one_order_stops_once_that_is_complete():
+def test_a_forecast_for_some_orders_stops_once_they_are_complete():
     orders, varying = [{"due": 1}, {"due": 9}, {"due": 99}], {"durations": [{"spread": 0.3}]}
     instance = realise(ws.load(shop(operation("x", M=4), orders=orders, disruptions=varying)))
-    whole, cut = (
-        forecast(instance, control_of(instance, named_policy("edd"), 1), each) for each in (None, 1)
-    )
+    control = control_of(instance, named_policy("edd"), 1)
+    whole, cut = forecast(instance, control), forecast(instance, control, [0, 1])
     assert cut.now == cut.state.plan.end[1] == whole.state.plan.end[1] < whole.now
 
 

@@ -19,11 +19,11 @@ def has_surprises(scenario: Scenario) -> bool:
     return (known.events, known.disruptions) != (scenario.events, scenario.disruptions)
 
 
-def forecast(instance: Instance, settings: Settings, order: int | None = None) -> Shop:
+def forecast(instance: Instance, settings: Settings, orders: list[int] | None = None) -> Shop:
     """Runs up to the last event. `state.plan` of the returned shop has every operation's end.
 
     The policy must have no solver. Then the shop follows its plan exactly after the last event.
-    order: stop once this one is complete. Only its own ends can then be trusted.
+    orders: stop once these are complete. Only their own ends can then be trusted.
     """
     assert not settings.policy.solver
     env = simpy.Environment(instance.now)
@@ -34,8 +34,8 @@ def forecast(instance: Instance, settings: Settings, order: int | None = None) -
     shop.state.foresee(foreseen_orders(instance, settings))
     env.process(Controller(shop, settings).run())
     settled = shop.closed | env.timeout(_last_event(instance, settings) + 1 - instance.now)
-    if order is not None:
-        own = np.flatnonzero(instance.problem.order == order).tolist()
+    if orders is not None:
+        own = np.flatnonzero(np.isin(instance.problem.order, orders)).tolist()
         settled |= env.all_of([*map(shop.end_of, own)])
     env.run(until=settled)
     return shop

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
+from enum import IntEnum
 from math import ceil, inf
 from typing import Any
 
@@ -47,6 +48,14 @@ NO_FURTHER_ORDERS = replace(TUNED, delay_price=0, discount=0, blur=0, completion
 SETUP_WORK = 0.25  # of a run, for each of its operations
 SEARCH_WORK, RULE_WORK = 60, 10  # of one replanning
 DOUBLING_SIZE = 120  # each time this many operations are open, a replanning costs as much again
+
+
+class Until(IntEnum):
+    """Which orders must be complete before a run ends. Each takes in those before it."""
+
+    NEW = 0
+    LISTED = 1
+    ALL = 2
 
 
 class Futures:
@@ -95,6 +104,10 @@ class Futures:
         clock = self.words.clock
         return [each for each in self._shop.orders if to_units(clock.ticks(each.arrival)) <= time]
 
+    def delayable(self, due: float) -> list[str]:
+        """The listed orders whose delays are reported."""
+        return [each.id for each in self.listed_by(max(due, self.arrival))]
+
     def scenario(self, seed: int, due: float, with_order: bool = True) -> Scenario:
         """One future's scenario, without the orders that come too late to matter."""
         shop, until = self._scenario, self.arrival + BEYOND * max(due - self.arrival, 0)
@@ -110,11 +123,8 @@ class Futures:
             counted_orders=None,
         )
 
-    def play(self, future: int, due: float, with_order: bool, is_whole: bool) -> pd.DataFrame:
-        """Each order's completion, and whether it is late. One that never ends has no row.
-
-        Unless `is_whole`, the run stops when the new order is complete, and only that has a row.
-        """
+    def play(self, future: int, due: float, with_order: bool, until: Until) -> pd.DataFrame:
+        """Each awaited order's completion, and whether it is late. One that never ends has none."""
         seed = replication_seed(self._shop.seed, future + 1)  # not that of the scenario's own run
         instance = self._never_cancelled(realise(self.scenario(seed, due, with_order), self._start))
         own, policy = self._shop.controller, self.policy
@@ -126,12 +136,13 @@ class Futures:
         quick = policy if is_dispatched else replace(policy, heuristic=answers, solver=None)
         triggers = EVERY_EVENT if policy.dispatches else triggers_of(own)
         control = Settings(quick, self._window, whole_jobs, effort, triggers, caps_of(instance))
-        ids = [each.id for each in instance.orders]
-        shop = forecast(instance, control, None if is_whole else ids.index(self.order.id))
+        awaited = {self.order.id, *(self.delayable(due) if until else ())}
+        numbers = [at for at, each in enumerate(instance.orders) if each.id in awaited]
+        shop = forecast(instance, control, None if until is Until.ALL else numbers)
         simulated = shop.state.stage.count(Stage.DONE)
         self.work.append(SETUP_WORK * len(instance.problem) + simulated + answers.work)
         fates = _fates(instance, shop)
-        return fates if is_whole else fates.loc[[self.order.id]]
+        return fates[fates.index.isin(awaited)]
 
     def rounded(self, time: float) -> float:
         """Rounds up to the precision shown, then back to the last time the order can end."""

@@ -24,7 +24,7 @@ from workshop_sim.report.result import Result
 from workshop_sim.scenario.model import Scenario
 from workshop_sim.study.previous import Previous
 from workshop_sim.study.progress import progress_bar
-from workshop_sim.study.quoting.futures import Futures
+from workshop_sim.study.quoting.futures import Futures, Until
 from workshop_sim.study.quoting.promising import BATCH, Search, Trial
 from workshop_sim.study.settings import require_count, with_settings
 from workshop_sim.study.starting import searches, todays_plan
@@ -128,7 +128,7 @@ class _Quoting:
         self._futures, self._words, self._advance = futures, futures.words, advance
         self._fewest = self._runs = runs or max(fewest, FEWEST_RUNS)
         self._has_budget = bool(runs)
-        self._played: dict[tuple[int, float, bool, bool], pd.DataFrame] = {}
+        self._played: dict[tuple[int, float, bool], tuple[Until, pd.DataFrame]] = {}
 
     def quote(self, confidence: float) -> Quote:
         clock, wanted = self._words.clock, self._futures.order.due
@@ -184,27 +184,25 @@ class _Quoting:
             self._runs = max(self._runs, min(affordable, MOST_RUNS))
 
     def _play(
-        self, future: int, due: float, with_order: bool, is_whole: bool = True
+        self, future: int, due: float, with_order: bool, until: Until = Until.LISTED
     ) -> pd.DataFrame:
-        is_whole |= (future, due, with_order, True) in self._played
-        if (run := (future, due, with_order, is_whole)) not in self._played:
-            self._played[run] = self._futures.play(*run)
+        if (run := (future, due, with_order)) not in self._played or self._played[run][0] < until:
+            self._played[run] = until, self._futures.play(*run, until)
             total = 2 * BATCH + self._runs + self._paired
             self._advance(min(len(self._played), total), total)
-        return self._played[run]
+        return self._played[run][1]
 
     def _completion(self, future: int, due: float) -> float:
         """Only the runs that set the budget, and those that are paired, go on after the order."""
-        is_whole = not self._has_budget or future >= self._runs - self._paired
-        fates = self._play(future, due, True, is_whole)
+        until = Until.LISTED if future >= self._runs - self._paired else Until.NEW
+        fates = self._play(future, due, True, until if self._has_budget else Until.ALL)
         return float(fates.at[self._futures.order.id, "completion"])
 
     def _effects(self, trials: list[Trial]) -> pd.DataFrame:
         """The last trials, all at one date, are run again without the order."""
         due, last = trials[-1].due, range(len(trials))[-self._paired :]
         before, after = ([self._play(each, due, given) for each in last] for given in (False, True))
-        listed = self._futures.listed_by(max(due, self._futures.arrival))
-        return pairs.effects_on([each.id for each in listed], before, after)
+        return pairs.effects_on(self._futures.delayable(due), before, after)
 
     def _no_date(self, confidence: float) -> str:
         return (
