@@ -109,6 +109,18 @@ def test_quotes_of_90_percent_hold_in_85_to_95_percent_of_fresh_runs():
     assert 0.85 <= np.mean(held) <= 0.95
 
 
+def test_the_delays_are_those_of_the_promised_date_though_the_search_ended_far_off(monkeypatch):
+    """Due at 12, the new order's 8 hours go before B. Due at 99 they would delay nothing."""
+
+    def settle(search, *_):
+        search._try_out(99, 4)
+        return 12
+
+    monkeypatch.setattr(Search, "settle", settle)
+    found = ws.quote(TWO_ORDERS, "P", 2, **QUICK)
+    assert found.orders.set_index("order")["delay"].to_dict() == {"A": 0, "B": 8}
+
+
 def test_a_quote_repeats_and_more_confidence_costs_time():
     even, again, sure = (
         ws.quote(STREAM, "P", confidence=each, **QUICK) for each in (0.5, 0.5, 0.9)

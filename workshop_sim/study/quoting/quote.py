@@ -36,6 +36,7 @@ FEWEST_RUNS, MOST_RUNS = 12, 200  # unless the user gives a number
 START_EFFORT = 0.15  # a share of the scenario's effort, for the plan that all runs start from
 START_SIZE = 2000  # operations, up to which that plan takes in orders that are listed for later
 PAIRED_SHARE = 0.3  # of the runs, which are repeated without the order
+NEAR = 0.25  # of the lead time: runs due this close to the promise can show whom it delays
 MOST_PARTS = 6  # parts named in the answer, the latest to arrive first
 AT_A_COST = (
     "That makes others late, so a later plan may let this order slip instead. To guard its date, "
@@ -141,13 +142,17 @@ class _Quoting:
             confidence = float(np.mean([each.held for each in trials if each.due == due]))
         date = clock.date(to_ticks(due), ending=True)
         date = clock.due_date(wanted) if isinstance(wanted, datetime) else date
+        runs = min(self._runs, len(trials))
+        if abs(trials[-1].due - due) > NEAR * (due - self._futures.arrival):
+            further = range(len(trials), len(trials) + self._paired)
+            trials = trials + [Trial(due, self._completion(each, due, True)) for each in further]
         effects = self._effects(trials)
         lines = [
             *[self._no_date(asked)] * (promise is None and wanted is None),
             *self._answer(due, date, confidence, trials, is_promised=promise is not None),
             *self._material(),
             *self._delays(effects),
-            *self._assumptions(runs := min(self._runs, len(trials))),
+            *self._assumptions(runs),
         ]
         return Quote(due, date, confidence, runs, effects, lines)
 
@@ -192,9 +197,9 @@ class _Quoting:
             self._advance(min(len(self._played), total), total)
         return self._played[run][1]
 
-    def _completion(self, future: int, due: float) -> float:
+    def _completion(self, future: int, due: float, is_paired: bool = False) -> float:
         """Only the runs that set the budget, and those that are paired, go on after the order."""
-        until = Until.LISTED if future >= self._runs - self._paired else Until.NEW
+        until = Until.LISTED if is_paired or future >= self._runs - self._paired else Until.NEW
         fates = self._play(future, due, True, until if self._has_budget else Until.ALL)
         return float(fates.at[self._futures.order.id, "completion"])
 
